@@ -15,7 +15,6 @@ export const NO_LINK = -1;
 /** What few frames have. */
 export interface FrameExtras {
   readonly comments?: readonly string[];
-  readonly interfaceName?: string;
   /** Key-log text that the capture holds ahead of this frame. */
   readonly secrets?: string;
 }
@@ -33,4 +32,8 @@ export interface FrameBatch {
   readonly seconds: Float64Array;
   /** By index in the batch. */
   readonly extras: ReadonlyMap<number, FrameExtras> | undefined;
+  /** By `FRAME_INTERFACE`. */
+  readonly interfaceNames?: readonly (string | undefined)[];
+  /** Whether the source's clock is finer than a microsecond. */
+  readonly nanosecondTimes?: boolean;
 }

@@ -1,0 +1,102 @@
+import { closeSync, constants, fstatSync, openSync, read } from "node:fs";
+import type { Readable } from "node:stream";
+import { getSystemErrorMap } from "node:util";
+import { ReadFault, sourceOfChunks, type ByteSource } from "../capture/byte-source.js";
+
+const STDIN = 0;
+const TAIL_POLL_MILLISECONDS = 50;
+
+export async function openFileSource(
+  path: string | URL,
+  tail: boolean,
+  signal: AbortSignal | undefined,
+): Promise<ByteSource> {
+  try {
+    if (path === "-" || path === "/dev/stdin") {
+      if (fstatSync(STDIN).isFile()) return new FileSource(STDIN, tail, signal);
+      if (process.stdin.isTTY) throw new ReadFault("it is a terminal; pipe a capture in, or name a file");
+      return sourceOfStream(process.stdin, signal);
+    }
+    // Without O_NONBLOCK, opening a FIFO waits for its writer and cannot be interrupted.
+    const descriptor = openSync(path, constants.O_RDONLY | (constants.O_NONBLOCK ?? 0));
+    const stats = fstatSync(descriptor);
+    if (stats.isDirectory()) {
+      closeSync(descriptor);
+      throw new ReadFault("it is a folder; name the capture files in it");
+    }
+    if (!stats.isFIFO()) return new FileSource(descriptor, tail, signal);
+    const { Socket } = await import("node:net");
+    return sourceOfStream(new Socket({ fd: descriptor, readable: true, writable: false }), signal);
+  } catch (error) {
+    throw systemFault("cannot open it", error);
+  }
+}
+
+/** An error of the operating system in its own words, without Node's code and call. */
+export function systemReason(error: unknown): string {
+  const { errno, message } = error as NodeJS.ErrnoException;
+  return getSystemErrorMap().get(errno ?? 0)?.[1] ?? message;
+}
+
+function systemFault(action: string, error: unknown): ReadFault {
+  return error instanceof ReadFault ? error : new ReadFault(`${action}: ${systemReason(error)}`);
+}
+
+function sourceOfStream(stream: Readable, signal: AbortSignal | undefined): ByteSource {
+  const stop = (): void => void stream.destroy();
+  async function* chunks(): AsyncGenerator<Uint8Array> {
+    signal?.addEventListener("abort", stop);
+    if (signal?.aborted) stop();
+    try {
+      yield* stream as AsyncIterable<Uint8Array>;
+    } catch (error) {
+      throw systemFault("cannot read it", error);
+    } finally {
+      signal?.removeEventListener("abort", stop);
+    }
+  }
+  return sourceOfChunks(chunks());
+}
+
+class FileSource implements ByteSource {
+  readonly size: number | undefined;
+  readonly readAt: ByteSource["readAt"];
+  private position = 0;
+
+  constructor(
+    private readonly descriptor: number,
+    private readonly tail: boolean,
+    private readonly signal: AbortSignal | undefined,
+  ) {
+    const stats = fstatSync(descriptor);
+    if (!stats.isFile()) return;
+    this.size = tail ? undefined : stats.size;
+    this.readAt = (into: Uint8Array, position: number): Promise<number> => this.readOnce(into, position);
+  }
+
+  async read(into: Uint8Array): Promise<number> {
+    while (!this.signal?.aborted) {
+      const count = await this.readOnce(into, null);
+      this.position += count;
+      if (count > 0 || !this.tail) return count;
+      const stats = fstatSync(this.descriptor);
+      if (stats.isFile() && stats.size < this.position)
+        throw new ReadFault("the file shrank while it was being followed");
+      await new Promise((resolve) => setTimeout(resolve, TAIL_POLL_MILLISECONDS));
+    }
+    return 0;
+  }
+
+  close(): Promise<void> {
+    if (this.descriptor !== STDIN) closeSync(this.descriptor);
+    return Promise.resolve();
+  }
+
+  private readOnce(into: Uint8Array, position: number | null): Promise<number> {
+    return new Promise((resolve, reject) => {
+      read(this.descriptor, into, 0, into.length, position, (error, count) =>
+        error ? reject(systemFault("cannot read it", error)) : resolve(count),
+      );
+    });
+  }
+}
