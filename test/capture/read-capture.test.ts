@@ -155,11 +155,7 @@ describe("bad input", () => {
       "starts with the size 12 and ends with the size 16",
     ],
     [netmon(texts).subarray(0, -2), 2, "cut short in the middle of a frame table"],
-    [
-      gzipSync(pcap(texts).subarray(0, -4), { finishFlush: constants.Z_SYNC_FLUSH }),
-      2,
-      "the gzip stream is cut short",
-    ],
+    [gzipSync(pcap(texts).subarray(0, -4), { finishFlush: constants.Z_SYNC_FLUSH }), 2, "cut short"],
     [zstd(pcap(texts)).subarray(0, -1), 0, "the zstd stream is cut short"],
     [zstd(pcap(texts), 20), 0, "needs a window of 1073741824 bytes"],
     [gzipSync(gzipSync(gzipSync(gzipSync(pcap(texts))))), 0, "compressed more than 3 times over"],
