@@ -1,0 +1,65 @@
+/** A buffer that offsets refer to: a frame, or bytes that were reassembled, decrypted or computed. */
+export class Source {
+  /** The frames that contributed, for a buffer made of several. */
+  frames: readonly number[] | undefined = undefined;
+  /** The capture reader will overwrite `data`, so whatever outlives the frame must copy from it. */
+  transient = false;
+
+  constructor(
+    public data: Uint8Array,
+    /** Where its first byte is in `data`. */
+    public origin: number,
+    public length: number,
+    /** `frame`, or a few words on where the bytes came from. */
+    public label: string,
+  ) {}
+}
+
+/** An immutable view of `data[start..end)`. Far cheaper to make than a `subarray`. */
+export class Bytes {
+  constructor(
+    public data: Uint8Array,
+    public start: number,
+    public end: number,
+    /** Set while the view lies in a `Source`, so that what is decoded from it keeps its offsets. */
+    public source: Source | null,
+  ) {}
+
+  static of(data: Uint8Array): Bytes {
+    return new Bytes(data, 0, data.length, null);
+  }
+
+  get length(): number {
+    return this.end - this.start;
+  }
+
+  /** `from` and `to` count from the start of this view, and must lie in it. */
+  slice(from: number, to: number): Bytes {
+    return new Bytes(this.data, this.start + from, this.start + to, this.source);
+  }
+
+  view(): Uint8Array {
+    return new Uint8Array(this.data.buffer, this.data.byteOffset + this.start, this.length);
+  }
+
+  copy(): Uint8Array {
+    return this.view().slice();
+  }
+
+  /** Makes the view independent of the frame or stream buffer that it lies in. */
+  own(): void {
+    if (this.source === null) return;
+    this.data = this.copy();
+    this.end -= this.start;
+    this.start = 0;
+    this.source = null;
+  }
+}
+
+/** Bytes with a position in bits, which decoding moves on. */
+export class BitStream {
+  constructor(
+    readonly bytes: Bytes,
+    public position: number,
+  ) {}
+}

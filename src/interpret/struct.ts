@@ -1,0 +1,58 @@
+import type { Id } from "../model/type.js";
+import { BitStream, Bytes } from "./bytes.js";
+import type { Shape } from "./shape.js";
+import { Opaque, type Value } from "./value.js";
+
+/** Where a decoded record's values come from: the decoder's tape. */
+export interface Backing {
+  /** Set once any record on it has been changed, after which shortcuts straight to the bytes are wrong. */
+  edited: boolean;
+  read(record: Struct, index: number): Value;
+  /** Keeps the tape and its bytes beyond the frame. */
+  pin(): void;
+}
+
+/** A record: built by a spec, with `values`, or decoded, as a view of a tape whose values are made on demand. */
+export class Struct {
+  /** Records, arrays and derived values already made from the tape, so that they keep their identity. */
+  cache: Value[] | null = null;
+  annotations: Map<Id, Value> | null = null;
+  /** The messages that it was decoded or built from. */
+  origins: Struct[] | null = null;
+  /** Set by the runtime once it is a layer of a frame, or a copy of one. */
+  layered = false;
+
+  constructor(
+    readonly shape: Shape,
+    public values: Value[] | null,
+    readonly backing: Backing | null,
+    /** Its entry on the tape. */
+    readonly at: number,
+  ) {}
+
+  /** A derived field of a record without a backing is not stored; the interpreter computes it. */
+  get(index: number): Value {
+    return this.values !== null ? this.values[index] : this.backing?.read(this, index);
+  }
+
+  set(index: number, value: Value): void {
+    if (this.values === null) {
+      this.values = this.shape.fields.map((field, each) => (field.derived ? undefined : this.get(each)));
+      if (this.backing) this.backing.edited = true;
+    }
+    this.values[index] = value;
+  }
+}
+
+/**
+ * Makes a value safe to keep after the frame that it came from. Every store that may outlive the frame
+ * calls it: to a global, or to a field, annotation or element of anything that has no backing.
+ */
+export function retain(value: Value): void {
+  if (typeof value !== "object" || value === null) return;
+  if (value instanceof Bytes) value.own();
+  else if (value instanceof Struct) value.backing?.pin();
+  else if (value instanceof Opaque) value.retain();
+  else if (value instanceof BitStream) value.bytes.own();
+  else for (const element of value) retain(element);
+}
