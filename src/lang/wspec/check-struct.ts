@@ -1,25 +1,15 @@
 import { DEFAULT_LIMITS } from "../../limits.js";
+import { CHECKSUM_ALGORITHMS } from "../../model/wire.js";
 import { Annotations } from "./annotations.js";
 import type * as ast from "./ast.js";
 import { checkCondition, checkConstantInteger, checkValue } from "./check-expression.js";
 import { checkCases, checkSize, checkType } from "./check-type.js";
-import {
-  CHECKSUM_BITS,
-  type Branch,
-  type Case,
-  type ChecksumAlgorithm,
-  type Member,
-  type Struct,
-  type Term,
-  type Type,
-  type Variable,
-  type WireField,
-} from "./checked.js";
+import type { Branch, Case, Member, Struct, Term, Type, Variable, WireField } from "./checked.js";
 import { declare, innerScope, reportDuplicates, type Scope } from "./scope.js";
 import { constantInteger, describeType, isInteger, UNKNOWN } from "./types.js";
 
 const DEFAULT_CAPACITY = 256;
-const ALGORITHMS = Object.keys(CHECKSUM_BITS) as ChecksumAlgorithm[];
+const CHECKSUM_BITS = { internet: 16, crc32: 32, crc32c: 32, fletcher16: 16 };
 
 export type StructDefinition = ast.DefinitionOf<"packet" | "computed" | "frame" | "capsule">;
 
@@ -61,6 +51,10 @@ export function checkStruct(outer: Scope, definition: StructDefinition, struct: 
   );
   checkMembers(scope, head, struct.members);
   if (definition.kind === "frame") {
+    for (const { name } of definition.branches) {
+      if (name.text === definition.tag.name.text)
+        scope.problems.error(name, "a branch cannot have the name of its frame's tag");
+    }
     const tag = checkSize(
       scope,
       { kind: "name", span: definition.tag.type.span, name: definition.tag.name },
@@ -135,7 +129,7 @@ function checkWireField(scope: Scope, node: ast.WireField, earlier: readonly Mem
   const order = annotations.word("endian", ["big", "little"]);
   const declared = checkType(scope, node.type);
   const type = order ? withByteOrder(scope, node, declared, order === "little") : declared;
-  const checksum = annotations.word("checksum", ALGORITHMS);
+  const checksum = annotations.word("checksum", CHECKSUM_ALGORITHMS);
   if (checksum) {
     const bits = CHECKSUM_BITS[checksum];
     if (

@@ -32,21 +32,21 @@ export function checkContinuationVarint(scope: Scope, { name, settings }: Defini
       problems.error(value.span, `${key} is ${first} or ${second}`);
     return word === first;
   };
-  const count = (key: string, most: number): number | undefined => {
+  const count = (key: string, least: number, most: number): number | undefined => {
     const node = setting(key);
     const value = node && checkConstantInteger(scope, node, key);
     if (!node || value === undefined) return undefined;
-    if (value >= 1n && value <= most) return Number(value);
-    problems.error(node.span, `${key} is 1 to ${most}, not ${value}`);
+    if (value >= least && value <= most) return Number(value);
+    problems.error(node.span, `${key} is ${least === most ? least : `${least} to ${most}`}, not ${value}`);
     return undefined;
   };
   const flagOnTop = isFirstOf("continuation_bit", "msb", "lsb");
-  const groupBits = count("value_bits", 7);
-  const maxBytes = count("max_bytes", MOST_BYTES);
+  const groupBits = count("value_bits", 7, 7);
+  const maxBytes = count("max_bytes", 1, MOST_BYTES);
   const lowGroupFirst = isFirstOf("byte_order", "little", "big");
   if (!groupBits || !maxBytes) return UNKNOWN;
-  const encoding = { kind: "continuation", flagOnTop, groupBits, maxBytes, lowGroupFirst } as const;
-  return { kind: "varint", name, bits: Math.min(64, groupBits * maxBytes), strict: false, encoding };
+  const encoding = { kind: "continuation", flagOnTop, maxBytes, lowGroupFirst } as const;
+  return { kind: "varint", name, bits: groupBits * maxBytes, strict: false, encoding };
 }
 
 /** A braced type is an integer if it is a `bits[N]` prefix and a match of that prefix to `bits[M]`. */

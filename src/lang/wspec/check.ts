@@ -196,6 +196,6 @@ class Checker implements Definitions {
     const members = new Map(
       nodes.map((member) => [member.name.text, constantInteger(checkValue(scope, member.value, type)) ?? 0n]),
     );
-    return { ...type, enumeration: { name: name.text, flags, members } };
+    return { ...type, enumeration: { module: scope.module.name, name: name.text, flags, members } };
   }
 }

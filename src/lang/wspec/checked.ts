@@ -1,9 +1,11 @@
+import type { ChecksumAlgorithm } from "../../model/wire.js";
 import type { Span } from "../../syntax/source.js";
 import type { BinaryOperator, Name } from "./ast.js";
 
 // What the checker hands to the lowering: names resolved, aliases expanded, constants folded.
 
 export interface Enumeration {
+  readonly module: string;
   readonly name: string;
   readonly flags: boolean;
   readonly members: ReadonlyMap<string, bigint>;
@@ -27,7 +29,6 @@ export type VarintEncoding =
   | {
       readonly kind: "continuation";
       readonly flagOnTop: boolean;
-      readonly groupBits: number;
       readonly maxBytes: number;
       readonly lowGroupFirst: boolean;
     };
@@ -103,9 +104,6 @@ export type Term = { readonly span: Span; readonly type: Type } & (
       readonly body: Term;
     }
 );
-
-export const CHECKSUM_BITS = { internet: 16, crc32: 32, crc32c: 32, fletcher16: 16 } as const;
-export type ChecksumAlgorithm = keyof typeof CHECKSUM_BITS;
 
 export interface WireField {
   readonly kind: "wire";

@@ -14,6 +14,7 @@ export function declareModule(source: SourceText, file: ast.File, problems: Prob
   const stem = /([^/\\]*?)(\.wspec)?$/i.exec(source.name)?.[1] ?? source.name;
   const module: Module = {
     name: file.module?.text ?? stem,
+    path: source.name,
     file,
     little: isLittleEndian(file, problems),
     visible: new Map(),

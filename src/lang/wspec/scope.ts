@@ -4,7 +4,8 @@ import type { Machine, State, Term, Type, Variable } from "./checked.js";
 
 /** One file with the names that it can see. */
 export interface Module {
-  readonly name: string;
+  name: string;
+  readonly path: string;
   readonly file: ast.File;
   readonly little: boolean;
   readonly visible: Map<string, Declared>;

@@ -1,0 +1,66 @@
+import { IntList } from "./int-list.js";
+
+const EMPTY = -1;
+
+/**
+ * Numbers distinct states in order of first sight. A state is a run of words in one pool: the caller pushes
+ * it on `words` and calls `intern`, which keeps the run if it is new and takes it back otherwise.
+ */
+export class StateStore {
+  readonly words = new IntList();
+  count = 0;
+  /** State `n` is the words from `starts[n]` up to `starts[n + 1]`. */
+  private readonly starts = new IntList();
+  private readonly hashes = new IntList();
+  /** Open addressing, at most half full. */
+  private table = new Int32Array(1024).fill(EMPTY);
+
+  constructor() {
+    this.starts.push(0);
+  }
+
+  intern(): number {
+    const { table } = this;
+    const words = this.words.items;
+    const start = this.starts.items[this.count];
+    const end = this.words.length;
+    let hash = 0x811c9dc5 | 0;
+    for (let at = start; at < end; at++) {
+      hash = Math.imul(hash ^ words[at], 0x9e3779b1);
+      hash ^= hash >>> 15;
+    }
+    const mask = table.length - 1;
+    let slot = hash & mask;
+    for (; table[slot] !== EMPTY; slot = (slot + 1) & mask) {
+      const known = table[slot];
+      if (this.hashes.items[known] === hash && this.equals(known, start, end)) {
+        this.words.length = start;
+        return known;
+      }
+    }
+    table[slot] = this.count;
+    this.hashes.push(hash);
+    this.starts.push(end);
+    if (++this.count * 2 > table.length) this.grow();
+    return this.count - 1;
+  }
+
+  private equals(known: number, start: number, end: number): boolean {
+    const words = this.words.items;
+    const offset = this.starts.items[known] - start;
+    if (this.starts.items[known + 1] !== end + offset) return false;
+    for (let at = start; at < end; at++) if (words[at] !== words[at + offset]) return false;
+    return true;
+  }
+
+  private grow(): void {
+    const table = new Int32Array(this.table.length * 4).fill(EMPTY);
+    const mask = table.length - 1;
+    for (let state = 0; state < this.count; state++) {
+      let slot = this.hashes.items[state] & mask;
+      while (table[slot] !== EMPTY) slot = (slot + 1) & mask;
+      table[slot] = state;
+    }
+    this.table = table;
+  }
+}
