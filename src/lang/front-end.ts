@@ -1,4 +1,5 @@
 import type { Module } from "../model/module.js";
+import type { Id } from "../model/type.js";
 import type { Problems } from "../syntax/problem.js";
 import type { SourceText } from "../syntax/source.js";
 
@@ -15,6 +16,8 @@ export interface SpecFiles {
    * checks a user's spec against it, but does not lower it again.
    */
   bundled(language: string, moduleName: string): SourceText | undefined;
+  /** The model of a bundled module, for a language whose built-in types the library defines. */
+  bundledModule?(id: Id): Module | undefined;
 }
 
 /** What `index.ts` of each language exports as `frontEnd`. */

@@ -112,7 +112,10 @@ export class ExpressionChecker {
     if (type) return type;
     if (TRUTH_VALUES.has(name)) return BOOLEAN;
     const state = this.state(name, span, "parameter");
-    if (state?.kind === "parameter") return NUMBER;
+    if (state?.kind === "parameter") {
+      if (UNDECLARED_PARAMETERS.includes(name)) state.size ??= 0n;
+      return NUMBER;
+    }
     if (state) return this.refuse(span, `${name} is state, not a value`, "call one of its methods");
     if (UNDECLARED_PARAMETERS.includes(name)) {
       states.set(name, { kind: "parameter", size: 0n, span });

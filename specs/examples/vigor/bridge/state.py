@@ -1,0 +1,2 @@
+stations = emap(capacity=4096)
+port_of = vector(capacity=4096)

@@ -1,0 +1,49 @@
+import type { Place } from "../syntax/source.js";
+import type { BehaviourDef } from "./module.js";
+import type { RecordDef } from "./record.js";
+import { withoutOptional, type Id, type Integer } from "./type.js";
+
+/** What a packet forwarder must do with each packet, given its tables. */
+export interface NetworkFunctionDef extends BehaviourDef {
+  kind: "networkFunction";
+  /** One iteration. It takes the running function in `ITERATION_SLOT`. */
+  body: Id;
+  /** For a partial property: the whole function, which keeps the tables that the property only reads. */
+  driver?: Id;
+  tables: TableDef[];
+  /** Values that the user may set. One with no `initial` must be set, unless the spec computes it. */
+  parameters: { name: string; initial?: Integer; computed?: boolean; at: Place }[];
+  /** Field names by record; a record that is built and compared but never read has none. */
+  records: { name: string; fields: string[] }[];
+  at: Place;
+}
+
+export interface TableDef {
+  name: string;
+  /** `expiring` maps keys to stamped indices, and `consistent` is a fixed consistent-hash table. */
+  kind: "expiring" | "vector" | "consistent";
+  /** The capacity, or the height of a consistent-hash table. */
+  size: number;
+  /** The record that its keys or elements are. */
+  record?: string;
+}
+
+export const ITERATION_SLOT = 0;
+
+/** The bundled module that lays out the headers, and its message that holds them, outermost first. */
+export const HEADERS_MODULE: Id = "opn:VigorHeaders";
+export const HEADERS_MESSAGE: Id = `${HEADERS_MODULE}/Packet`;
+
+export function isNetworkFunction(behaviour: BehaviourDef): behaviour is NetworkFunctionDef {
+  return behaviour.kind === "networkFunction";
+}
+
+/** The fields of each header, by header. */
+export function headerFields(record: (id: Id) => RecordDef): Map<string, RecordDef["fields"]> {
+  const headers = new Map<string, RecordDef["fields"]>();
+  for (const field of record(HEADERS_MESSAGE).fields) {
+    const type = withoutOptional(field.type);
+    if (type.kind === "record") headers.set(field.name, record(type.id).fields);
+  }
+  return headers;
+}
