@@ -37,3 +37,18 @@ export interface FrameBatch {
   /** Whether the source's clock is finer than a microsecond. */
   readonly nanosecondTimes?: boolean;
 }
+
+/** Frames `from` up to `to`, sharing the batch's memory. */
+export function sliceBatch(batch: FrameBatch, from: number, to: number): FrameBatch {
+  if (from === 0 && to === batch.count) return batch;
+  const extras = batch.extras && [...batch.extras].filter(([index]) => index >= from && index < to);
+  return {
+    data: batch.data,
+    count: to - from,
+    table: batch.table.subarray(from * FRAME_STRIDE, to * FRAME_STRIDE),
+    seconds: batch.seconds.subarray(from, to),
+    extras: extras && new Map(extras.map(([index, value]) => [index - from, value])),
+    interfaceNames: batch.interfaceNames,
+    nanosecondTimes: batch.nanosecondTimes,
+  };
+}

@@ -1,6 +1,5 @@
 import {
   FRAME_CAPTURED,
-  FRAME_INTERFACE,
   FRAME_LENGTH,
   FRAME_LINK,
   FRAME_NANOSECONDS,
@@ -46,11 +45,12 @@ export class FrameQueue implements Capture {
     if (this.admit(frame.data.length)) this.filling.add(frame);
   }
 
-  pushBatch(from: FrameBatch): void {
+  /** Copies the frames, as frames of the one interface that `interfaceNames` names. */
+  pushBatch(from: FrameBatch, interfaceNames: readonly string[]): void {
     const { table } = from;
     const { filling } = this;
     filling.batch.nanosecondTimes = from.nanosecondTimes ?? false;
-    filling.batch.interfaceNames = from.interfaceNames ?? [];
+    filling.batch.interfaceNames = interfaceNames;
     for (let index = 0, row = 0; index < from.count; index++, row += FRAME_STRIDE) {
       const captured = table[row + FRAME_CAPTURED];
       if (!this.admit(captured)) continue;
@@ -66,7 +66,7 @@ export class FrameQueue implements Capture {
         table[row + FRAME_LINK],
         from.seconds[index],
         table[row + FRAME_NANOSECONDS],
-        table[row + FRAME_INTERFACE],
+        0,
       );
     }
   }

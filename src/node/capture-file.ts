@@ -1,0 +1,151 @@
+import { closeSync, fstatSync, openSync, rmSync, statSync, writeSync, type Stats } from "node:fs";
+import { extname } from "node:path";
+import type { FrameBatch } from "../capture/batch.js";
+import { CaptureError } from "../capture/capture.js";
+import type { CaptureWriter } from "../capture/write/capture-writer.js";
+import { PcapWriter } from "../capture/write/pcap-writer.js";
+import { PcapngWriter } from "../capture/write/pcapng-writer.js";
+import { systemReason } from "./file-source.js";
+
+export const CAPTURE_FORMATS = ["pcapng", "pcap", "nsecpcap"] as const;
+export type CaptureFormat = (typeof CAPTURE_FORMATS)[number];
+
+/** When to go on to the next file, and how many to keep. */
+export interface Ring {
+  readonly bytes?: number;
+  readonly frames?: number;
+  readonly seconds?: number;
+  readonly files?: number;
+}
+
+export interface CaptureFileOptions {
+  readonly format?: CaptureFormat;
+  readonly ring?: Ring;
+  /** Files that must not be overwritten; `-` is whatever standard input reads. */
+  readonly inputs?: readonly string[];
+}
+
+const FLUSH_BYTES = 2 ** 18;
+const [STDIN, STDOUT] = [0, 1];
+
+/** Writes frames to a file, to standard output (`-`), or to a ring of files. Every flush leaves a valid file. */
+export class CaptureFile {
+  private writer!: CaptureWriter;
+  private descriptor: number | undefined;
+  private readonly kept: string[] = [];
+  private current = "";
+  private sequence = 0;
+  private bytes = 0;
+  private frames = 0;
+  private openedAt = 0;
+
+  constructor(
+    private readonly path: string,
+    private readonly options: CaptureFileOptions = {},
+  ) {
+    if (path === "-" && options.ring) throw new CaptureError(path, undefined, "a ring needs a file name");
+    this.open();
+  }
+
+  add(batch: FrameBatch, index: number): void {
+    if (this.options.ring && this.isFull(this.options.ring)) {
+      this.close();
+      this.open();
+    }
+    this.writer.add(batch, index);
+    this.frames++;
+    if (this.writer.pending >= FLUSH_BYTES) this.flush();
+  }
+
+  /** For a frame that is not written, but may bring secrets for those that are. */
+  pass(batch: FrameBatch, index: number): void {
+    this.writer.pass(batch, index);
+  }
+
+  flush(): void {
+    const { descriptor } = this;
+    if (descriptor === undefined) return;
+    const bytes = this.writer.take();
+    this.bytes += bytes.length;
+    for (let done = 0; done < bytes.length;) {
+      try {
+        done += writeSync(descriptor, bytes, done);
+      } catch (error) {
+        const { code } = error as NodeJS.ErrnoException;
+        if (code === "EPIPE") throw error;
+        if (code !== "EAGAIN") this.fail("cannot write it", error);
+        // A pipe that was handed to us non-blocking is full.
+        Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1);
+      }
+    }
+  }
+
+  close(): void {
+    const { descriptor } = this;
+    if (descriptor === undefined) return;
+    try {
+      this.writer.end();
+      this.flush();
+    } finally {
+      this.descriptor = undefined;
+      if (descriptor !== STDOUT) closeSync(descriptor);
+    }
+  }
+
+  private isFull({ bytes = Infinity, frames = Infinity, seconds }: Ring): boolean {
+    if (this.frames === 0) return false;
+    return (
+      this.bytes + this.writer.pending >= bytes ||
+      this.frames >= frames ||
+      (seconds !== undefined && Date.now() - this.openedAt >= seconds * 1000)
+    );
+  }
+
+  private open(): void {
+    const { format = "pcapng", ring, inputs = [] } = this.options;
+    this.openedAt = Date.now();
+    this.bytes = this.frames = 0;
+    const path = (this.current = ring
+      ? ringName(this.path, ++this.sequence, new Date(this.openedAt))
+      : this.path);
+    const existing = identify(path, STDOUT);
+    const isInput = (input: Stats | undefined): boolean =>
+      input?.ino === existing?.ino && input?.dev === existing?.dev;
+    if (existing?.isFile() && inputs.some((input) => isInput(identify(input, STDIN)))) {
+      throw new CaptureError(
+        path,
+        undefined,
+        "it is also an input, which writing would destroy; choose another name",
+      );
+    }
+    this.writer = format === "pcapng" ? new PcapngWriter(path) : new PcapWriter(path, format === "nsecpcap");
+    try {
+      this.descriptor = path === "-" ? STDOUT : openSync(path, "w");
+      if (ring?.files && this.kept.push(path) > ring.files) rmSync(this.kept.shift()!, { force: true });
+    } catch (error) {
+      this.fail("cannot create it", error);
+    }
+  }
+
+  private fail(action: string, error: unknown): never {
+    throw new CaptureError(this.current, undefined, `${action}: ${systemReason(error)}`);
+  }
+}
+
+function identify(path: string, standard: number): Stats | undefined {
+  try {
+    return path === "-" ? fstatSync(standard) : statSync(path);
+  } catch {
+    return undefined;
+  }
+}
+
+/** dumpcap's naming, which Wireshark recognises as a file set: `out_00001_20240131235959.pcapng`. */
+function ringName(path: string, sequence: number, time: Date): string {
+  const extension = extname(path);
+  const stamp = new Date(time.getTime() - time.getTimezoneOffset() * 60_000)
+    .toISOString()
+    .replace(/\D/g, "")
+    .slice(0, 14);
+  return `${path.slice(0, path.length - extension.length)}_${String(sequence).padStart(5, "0")}_${stamp}${extension}`;
+}

@@ -1,0 +1,88 @@
+import { fileURLToPath } from "node:url";
+
+export const BACKEND_NAMES = ["cap", "dumpcap", "tcpdump"] as const;
+export type BackendName = (typeof BACKEND_NAMES)[number];
+
+export interface Recording {
+  readonly interface: string;
+  readonly filter: string;
+  readonly snapLength: number;
+  readonly bufferMebibytes: number;
+}
+
+/** A program that writes a capture to its stdout, and reports on its stderr. */
+export interface Backend {
+  readonly name: BackendName;
+  readonly program: string;
+  readonly listArguments: readonly string[];
+  recordArguments(recording: Recording): string[];
+  /** What it says once the interface is open and the filter is set. */
+  readonly ready: RegExp;
+  /** Finds, in its last words, the frames that the kernel dropped. */
+  readonly kernelDrops?: RegExp;
+  /** Finds the frames that it dropped itself. */
+  readonly ownDrops?: RegExp;
+  /** How long a frame may lie in the kernel before the program is handed it. */
+  readonly latencyMilliseconds: number;
+  readonly stopsOn: "SIGTERM" | "end of input";
+}
+
+const capRecorder = fileURLToPath(new URL("./cap-recorder.js", import.meta.url));
+
+export const BACKENDS: Readonly<Record<BackendName, Backend>> = {
+  cap: {
+    name: "cap",
+    program: process.execPath,
+    listArguments: [capRecorder],
+    recordArguments: (recording) => [
+      capRecorder,
+      recording.interface,
+      recording.filter,
+      `${recording.snapLength}`,
+      `${recording.bufferMebibytes * 2 ** 20}`,
+    ],
+    ready: /^listening on /m,
+    ownDrops: /^(\d+) packets dropped by queue/m,
+    latencyMilliseconds: 20,
+    stopsOn: "end of input",
+  },
+  dumpcap: {
+    name: "dumpcap",
+    program: "dumpcap",
+    listArguments: ["-D"],
+    recordArguments: (recording) => [
+      ...[
+        "-q",
+        "-w",
+        "-",
+        "-i",
+        recording.interface,
+        "-s",
+        `${recording.snapLength}`,
+        "-B",
+        `${recording.bufferMebibytes}`,
+      ],
+      ...(recording.filter ? ["-f", recording.filter] : []),
+    ],
+    // "Capturing on" comes before the interface is opened.
+    ready: /^File: /m,
+    kernelDrops: /^Packets received\/dropped on interface .*: \d+\/(\d+)/m,
+    // libpcap hands over a block that is not full after at most two of dumpcap's 250 ms time-outs.
+    latencyMilliseconds: 550,
+    stopsOn: "SIGTERM",
+  },
+  tcpdump: {
+    name: "tcpdump",
+    program: "tcpdump",
+    listArguments: ["-D"],
+    recordArguments: (recording) => [
+      ...["--immediate-mode", "-U", "-w", "-", "-i", recording.interface, "-s", `${recording.snapLength}`],
+      ...["-B", `${recording.bufferMebibytes * 1024}`],
+      ...(recording.filter ? ["--", recording.filter] : []),
+    ],
+    ready: /listening on /,
+    kernelDrops: /^(\d+) packets? dropped by kernel/m,
+    latencyMilliseconds: 20,
+    stopsOn: "SIGTERM",
+  },
+};
