@@ -38,6 +38,13 @@ export function add(left: Sum, right: Sum, times = 1n): Sum {
   return { offset: left.offset + right.offset * times, factors };
 }
 
+function divided({ offset, factors }: Sum, by: bigint): Sum {
+  return {
+    offset: offset / by,
+    factors: new Map(Array.from(factors, ([name, factor]) => [name, factor / by])),
+  };
+}
+
 function keyOfSum({ offset, factors }: Sum): string {
   return [...Array.from(factors, ([name, factor]) => `${factor}*${name}`).sort(), offset].join("+");
 }
@@ -82,10 +89,12 @@ export class PathFacts {
     private readonly known = new Map<string, Intervals>(),
     /** Whether some message surely comes this way: nothing has been approximated. */
     public exact = true,
+    /** The sums of several unknowns that `known` has a range for. */
+    private readonly relations = new Map<string, Sum>(),
   ) {}
 
   copy(): PathFacts {
-    return new PathFacts(new Map(this.placed), new Map(this.known), this.exact);
+    return new PathFacts(new Map(this.placed), new Map(this.known), this.exact, new Map(this.relations));
   }
 
   static limit(paths: PathFacts[]): PathFacts[] {
@@ -118,28 +127,34 @@ export class PathFacts {
     const { core, factor } = factorOut(sum);
     const left = intersect(this.known.get(core) ?? between(-FAR, FAR), solve(possible, factor, sum.offset));
     if (left.length > 0) this.known.set(core, left);
+    if (sum.factors.size > 1) this.relations.set(core, divided({ ...sum, offset: 0n }, factor));
     if (!/^\w+$/.test(core)) this.exact = false;
     return left.length > 0;
   }
 
   bounds(sum: Sum): readonly [low: bigint, high: bigint] {
-    const scaled = (name: string, factor: bigint): bigint[] => {
-      const ends = hull(this.known.get(name) ?? between(-FAR, FAR)).map((end) => end * factor);
-      return factor < 0n ? ends.reverse() : ends;
-    };
-    let [low, high] = [0n, 0n];
-    for (const [name, factor] of sum.factors) {
-      const [least, most] = scaled(name, factor);
-      low += least;
-      high += most;
+    let [low, high] = this.boundsByParts(sum);
+    // A relation that shares an unknown with the sum can stand in for it, which may give closer bounds.
+    for (const [core, relation] of this.relations) {
+      for (const [name, factor] of relation.factors) {
+        const times = (sum.factors.get(name) ?? 0n) / factor;
+        if (times === 0n) continue;
+        const [least, most] = this.boundsByParts(add(add(sum, relation, -times), this.unknown(core), times));
+        if (least > low) low = least;
+        if (most < high) high = most;
+      }
     }
-    if (sum.factors.size > 1) {
-      const { core, factor } = factorOut(sum);
-      const [least, most] = scaled(core, factor);
-      if (least > low) low = least;
-      if (most < high) high = most;
+    return [low, high];
+  }
+
+  private boundsByParts({ offset, factors }: Sum): [low: bigint, high: bigint] {
+    let [low, high] = [offset, offset];
+    for (const [name, factor] of factors) {
+      const [least, most] = hull(this.known.get(name) ?? between(-FAR, FAR));
+      low += factor * (factor < 0n ? most : least);
+      high += factor * (factor < 0n ? least : most);
     }
-    return [low + sum.offset, high + sum.offset];
+    return [low, high];
   }
 
   /** The sum modulo 8, if that is the same in every case. */
@@ -200,10 +215,7 @@ export class PathFacts {
     if (a === b && c === d) return fixed(calculate(operator, a, c));
     if (operator === "mod") return this.unknown(name, 0n, d - 1n);
     if (c === d && [left.offset, ...left.factors.values()].every((part) => part % c === 0n)) {
-      return {
-        offset: left.offset / c,
-        factors: new Map(Array.from(left.factors, ([each, factor]) => [each, factor / c])),
-      };
+      return divided(left, c);
     }
     return this.unknown(name, ...hull(ofValues([a / c, a / d, b / c, b / d])));
   }
