@@ -19,6 +19,10 @@ export class StateStore {
     this.starts.push(0);
   }
 
+  startOf(state: number): number {
+    return this.starts.items[state];
+  }
+
   intern(): number {
     const { table } = this;
     const words = this.words.items;

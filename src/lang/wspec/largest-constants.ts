@@ -27,11 +27,13 @@ export function largestConstants({ states, transitions }: Machine): Map<string, 
 
 function largestIn(term: Term, fields: ReadonlyMap<string, bigint>): bigint {
   const among = (terms: readonly (Term | undefined)[]): bigint =>
-    terms.map((part) => (part ? largestIn(part, fields) : 0n)).reduce((a, b) => (a > b ? a : b), 0n);
+    most(terms.map((part) => (part ? largestIn(part, fields) : 0n)));
   switch (term.kind) {
     case "constant":
-      return typeof term.value !== "bigint" ? 0n : term.value < 0n ? -term.value : term.value;
+      return typeof term.value === "bigint" ? most([term.value]) : 0n;
     case "variable":
+      if ("enumeration" in term.type && term.type.enumeration)
+        return most([...term.type.enumeration.members.values()]);
       return term.variable.role === "source" ? (fields.get(term.variable.name.text) ?? 0n) : 0n;
     case "binary":
       return among([term.left, term.right]);
@@ -45,4 +47,8 @@ function largestIn(term: Term, fields: ReadonlyMap<string, bigint>): bigint {
     default:
       return 0n;
   }
+}
+
+function most(values: readonly bigint[]): bigint {
+  return values.map((value) => (value < 0n ? -value : value)).reduce((a, b) => (a > b ? a : b), 0n);
 }

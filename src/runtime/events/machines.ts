@@ -1,0 +1,93 @@
+import { Bytes } from "../../interpret/bytes.js";
+import { Env, type Evaluate } from "../../interpret/host.js";
+import { narrow, type Value } from "../../interpret/value.js";
+import {
+  isEventMachine,
+  type DataType,
+  type EventMachineDef,
+  type StateField,
+} from "../../model/event-machine.js";
+import type { Expr } from "../../model/expression.js";
+import type { Program } from "../../model/program.js";
+import { moduleOf, type Id } from "../../model/type.js";
+import { Stepper } from "./stepper.js";
+
+/** The index of a state, then its fields. */
+export type MachineValue = Value[];
+
+export interface EnumMember {
+  readonly name: string;
+  readonly value: number | bigint;
+}
+
+/** The event machines of a program, each compiled on first use. */
+export class Machines {
+  private readonly steppers = new Map<Id, Stepper>();
+  private readonly enumerations = new Map<Id, EnumMember[]>();
+
+  constructor(
+    private readonly program: Program,
+    private readonly interpreter: { expression(expr: Expr): Evaluate; reset(): void },
+  ) {}
+
+  compile(expr: Expr): Evaluate {
+    return this.interpreter.expression(expr);
+  }
+
+  /** Each event gets the interpreter's whole step budget, as each frame does. */
+  renewBudget(): void {
+    this.interpreter.reset();
+  }
+
+  definition(id: Id): EventMachineDef {
+    const found = this.program.module(moduleOf(id)).behaviours.find((behaviour) => behaviour.id === id);
+    if (!found || !isEventMachine(found)) throw new Error(`${id} is not among the loaded machines`);
+    return found;
+  }
+
+  stepper(id: Id): Stepper {
+    let stepper = this.steppers.get(id);
+    if (!stepper) this.steppers.set(id, (stepper = new Stepper(this.definition(id), this)));
+    return stepper;
+  }
+
+  members({ enumeration }: { enumeration?: Id }): readonly EnumMember[] {
+    if (!enumeration) return [];
+    let members = this.enumerations.get(enumeration);
+    if (!members) {
+      members = this.program
+        .enumeration(enumeration)
+        .members.map(({ name, value }) => ({ name, value: narrow(BigInt(value)) }));
+      this.enumerations.set(enumeration, members);
+    }
+    return members;
+  }
+
+  isFlags({ enumeration }: { enumeration?: Id }): boolean {
+    return enumeration !== undefined && this.program.enumeration(enumeration).flags === true;
+  }
+
+  initial({ initial, type }: StateField): Value {
+    return initial ? this.compile(initial)(new Env(null, [])) : this.zero(type);
+  }
+
+  /** A child machine's zero is its initial state. */
+  zero(type: DataType): Value {
+    switch (type.kind) {
+      case "int":
+        return 0;
+      case "bool":
+        return false;
+      case "bytes":
+        return Bytes.of(new Uint8Array(type.length ?? 0));
+      case "array":
+        return new Array<Value>(type.count).fill(this.zero(type.element));
+      case "record":
+        return type.fields.map((field) => this.zero(field.type));
+      case "machine": {
+        const { initial, states } = this.definition(type.id);
+        return [initial, ...states[initial].fields.map((field) => this.initial(field))];
+      }
+    }
+  }
+}
