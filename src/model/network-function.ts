@@ -24,6 +24,8 @@ export interface TableDef {
   kind: "expiring" | "vector" | "consistent";
   /** The capacity, or the height of a consistent-hash table. */
   size: number;
+  /** A consistent-hash table chooses among its entries. */
+  backends?: boolean;
   /** The record that its keys or elements are. */
   record?: string;
 }

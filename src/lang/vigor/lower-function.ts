@@ -62,14 +62,15 @@ function tablesOf({ states, callees, types }: Scope): TableDef[] {
     if (kind === "cht") return [{ name, kind: "consistent", size: Number(size ?? HEIGHT) }];
     if (kind !== "emap" && kind !== "vector") return [];
     const own = methods.filter(({ state }) => state === name);
-    const usual = own.some(({ method }) => method.endsWith("_with_cht")) ? BACKENDS : CAPACITY;
+    const backends = own.some(({ method }) => method.endsWith("_with_cht"));
     const used = own.flatMap(({ args }) => args.map((argument) => types.get(argument)));
     const held = record ?? used.flatMap((type) => (type?.kind === "record" ? [type.name] : []))[0];
     return [
       {
         name,
         kind: kind === "emap" ? "expiring" : "vector",
-        size: Number(size ?? usual),
+        size: Number(size ?? (backends ? BACKENDS : CAPACITY)),
+        ...(backends && { backends }),
         ...(held && { record: held }),
       },
     ];

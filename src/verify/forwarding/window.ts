@@ -1,0 +1,208 @@
+import type { Packet } from "../../runtime/network-function/packet.js";
+import type { Violation } from "./violation.js";
+
+/** A packet in the list of those with its payload and direction, in time order. */
+export interface Sighting {
+  readonly packet: Packet;
+  readonly twins: Twins;
+  next: Sighting | undefined;
+  /** Of an output: an input has accounted for it. */
+  claimed: boolean;
+  /** Of an output: what to report if no input claims it. Null for nothing, undefined for "no cause". */
+  blame: Violation | null | undefined;
+}
+
+class Line {
+  head: Sighting | undefined;
+  private tail: Sighting | undefined;
+
+  push(sighting: Sighting): void {
+    if (this.head && this.tail) this.tail.next = sighting;
+    else this.head = sighting;
+    this.tail = sighting;
+  }
+}
+
+/** The inputs and outputs that share a payload. */
+interface Twins {
+  readonly inputs: Line;
+  readonly outputs: Line;
+}
+
+/** An array read from a moving start. */
+class Queue {
+  items: Sighting[] = [];
+  start = 0;
+
+  get first(): Sighting | undefined {
+    return this.items[this.start];
+  }
+
+  drop(): void {
+    if (++this.start < 4096 || this.start * 2 < this.items.length) return;
+    this.items = this.items.slice(this.start);
+    this.start = 0;
+  }
+}
+
+/** How many look-alikes one question may visit, so that a flood of equal payloads stays linear. */
+const REACH = 2048;
+const NEARBY = 16;
+
+/**
+ * The packets around the input in hand. A network function leaves payloads alone, so an output belongs to an
+ * earlier input with its payload; headers and latency decide among inputs with equal payloads.
+ */
+export class PacketWindow {
+  private readonly twins = new Map<number, Twins>();
+  private readonly inputs = new Queue();
+  private readonly outputs = new Queue();
+  private lastInputTime: number | undefined;
+  /** Follows a rise at once and a fall slowly. */
+  private usualLatency: number | undefined;
+
+  /** Both in nanoseconds: how long an output may take, and how far it may seem to precede its input. */
+  constructor(
+    private readonly length: number,
+    private readonly skew: number,
+  ) {}
+
+  add(packet: Packet, isInput: boolean): void {
+    let twins = this.twins.get(packet.payloadHash);
+    if (!twins) this.twins.set(packet.payloadHash, (twins = { inputs: new Line(), outputs: new Line() }));
+    const sighting: Sighting = { packet, twins, next: undefined, claimed: false, blame: undefined };
+    (isInput ? twins.inputs : twins.outputs).push(sighting);
+    (isInput ? this.inputs : this.outputs).items.push(sighting);
+    if (isInput) this.lastInputTime = packet.time;
+    else if (this.lastInputTime !== undefined) this.usualLatency ??= packet.time - this.lastInputTime;
+  }
+
+  /** The next input, once all its possible outputs are in. */
+  takeInput(horizon: number): Sighting | undefined {
+    const input = this.inputs.first;
+    if (!input || input.packet.time + this.length + this.skew >= horizon) return undefined;
+    this.inputs.drop();
+    input.twins.inputs.head = input.next;
+    return input;
+  }
+
+  /** Forgets the outputs that no input from `time` on can have caused, and reports those never claimed. */
+  expire(time: number, unclaimed: (output: Sighting) => void): void {
+    for (
+      let output;
+      (output = this.outputs.first) && output.packet.time < time - this.skew;
+      this.outputs.drop()
+    ) {
+      if (!output.claimed) unclaimed(output);
+      if (output.twins.outputs.head === output) output.twins.outputs.head = output.next;
+      this.release(output);
+    }
+  }
+
+  /** The time before which every input is judged. */
+  settledUntil(horizon: number): number {
+    return Math.min(horizon, this.inputs.first?.packet.time ?? horizon);
+  }
+
+  release({ packet, twins }: Sighting): void {
+    if (twins.inputs.head || twins.outputs.head) return;
+    if (this.twins.get(packet.payloadHash) === twins) this.twins.delete(packet.payloadHash);
+  }
+
+  /** The first output that `fits`, unless it looks like the answer to a later input. */
+  find(input: Sighting, fits: (output: Packet) => boolean): Sighting | undefined {
+    const { outputs } = input.twins;
+    while (outputs.head?.claimed) outputs.head = outputs.head.next;
+    let output = outputs.head;
+    for (let visited = 0; output && visited < REACH && this.inTime(input, output); visited++) {
+      if (this.isOpen(input, output) && fits(output.packet)) {
+        const slow = output.packet.time - input.packet.time > 2 * (this.usualLatency ?? 0);
+        return slow && this.hasRival(input, output) && this.lacksOutputs(input) ? undefined : output;
+      }
+      output = output.next;
+    }
+    return undefined;
+  }
+
+  /** The unclaimed outputs that no later input explains as well. */
+  ownOutputs(input: Sighting): Sighting[] {
+    const own: Sighting[] = [];
+    let output = input.twins.outputs.head;
+    for (let visited = 0; output && visited < NEARBY && this.inTime(input, output); output = output.next) {
+      if (!this.isOpen(input, output) || output.blame === null) continue;
+      visited++;
+      if (!this.hasRival(input, output)) own.push(output);
+    }
+    return own;
+  }
+
+  /** An output that `fits` but whose payload no input has. */
+  findAltered(input: Sighting, fits: (output: Packet) => boolean): Sighting | undefined {
+    const { items, start } = this.outputs;
+    for (let index = start; index < Math.min(items.length, start + REACH); index++) {
+      const output = items[index];
+      if (!this.inTime(input, output)) break;
+      const rival = output.twins.inputs.head;
+      if (output.claimed || (rival && rival.packet.time <= output.packet.time + this.skew)) continue;
+      if (output.twins !== input.twins && fits(output.packet)) return output;
+    }
+    return undefined;
+  }
+
+  claim(input: Sighting, output: Sighting): void {
+    output.claimed = true;
+    const latency = output.packet.time - input.packet.time;
+    const usual = this.usualLatency ?? 0;
+    this.usualLatency = latency > usual ? latency : usual - (usual - latency) / 8;
+  }
+
+  private inTime(input: Sighting, output: Sighting): boolean {
+    return output.packet.time <= input.packet.time + this.length;
+  }
+
+  private isOpen(input: Sighting, output: Sighting): boolean {
+    return !output.claimed && output.packet.payloadCheck === input.packet.payloadCheck;
+  }
+
+  private hasRival(input: Sighting, { packet: output }: Sighting): boolean {
+    if (!input.next) return false;
+    const own = likeness(input.packet, output);
+    let rival: Sighting | undefined = input.next;
+    for (
+      let visited = 0;
+      rival && visited < REACH && rival.packet.time <= output.time + this.skew;
+      visited++
+    ) {
+      if (rival.packet.payloadCheck === output.payloadCheck && likeness(rival.packet, output) >= own)
+        return true;
+      rival = rival.next;
+    }
+    return false;
+  }
+
+  /** Whether, from this input on, the outputs never catch up with the inputs. */
+  private lacksOutputs(input: Sighting): boolean {
+    let later = input.next;
+    let output = input.twins.outputs.head;
+    let owed = 1;
+    for (let visited = 0; output && visited < REACH && owed > 0; visited++) {
+      if (later && later.packet.time <= output.packet.time) {
+        owed++;
+        later = later.next;
+      } else {
+        if (!output.claimed) owed--;
+        output = output.next;
+      }
+    }
+    return owed > 0;
+  }
+}
+
+/** The fields in common; an output rarely leaves by the port that its input came in on. */
+function likeness(input: Packet, output: Packet): number {
+  let equal = input.port === output.port ? 0 : 0.5;
+  for (let index = 0; index < input.fields.length; index++) {
+    if (input.fields[index] === output.fields[index]) equal++;
+  }
+  return equal;
+}
