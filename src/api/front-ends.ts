@@ -1,0 +1,13 @@
+import { frontEnd as apt } from "../lang/apt/index.js";
+import { frontEnd as rflx } from "../lang/rflx/index.js";
+import { frontEnd as vigor } from "../lang/vigor/index.js";
+import { frontEnd as wspec } from "../lang/wspec/index.js";
+import type { FrontEnds } from "./languages.js";
+
+/** For `compile`, which cannot wait for an import. */
+export const FRONT_ENDS: FrontEnds = new Map([
+  ["apt", apt],
+  ["rflx", rflx],
+  ["vigor", vigor],
+  ["wspec", wspec],
+]);

@@ -1,0 +1,1 @@
+void import("./main.js").then(({ main }) => main(process.argv.slice(2)));

@@ -1,0 +1,16 @@
+import type { Command } from "./command.js";
+
+export interface CommandEntry {
+  readonly name: string;
+  readonly summary: string;
+  /** A command's code is loaded only when it runs. */
+  readonly load: () => Promise<{ command: Command }>;
+}
+
+function entry(name: string, summary: string, load: () => Promise<{ command: unknown }>): CommandEntry {
+  return { name, summary, load: load as CommandEntry["load"] };
+}
+
+export const COMMANDS: readonly CommandEntry[] = [
+  entry("check", "load and check specs", () => import("./commands/check.js")),
+];

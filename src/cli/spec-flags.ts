@@ -1,0 +1,51 @@
+import type { Specs } from "../api/specs.js";
+import { DEFAULT_LIMITS, type Limits } from "../limits.js";
+import { loadSpecs, type LoadOptions } from "../node/load-specs.js";
+import { stderr } from "../node/output-file.js";
+import { renderProblem } from "../syntax/problem.js";
+import { parseCount } from "./arguments.js";
+import type { Flag, Options } from "./command.js";
+
+/** Every limit has a flag named after it: `flowBytes` is `--max-flow-bytes`. */
+const LIMIT_BY_FLAG = new Map(
+  (Object.keys(DEFAULT_LIMITS) as (keyof Limits)[])
+    .filter((limit) => limit !== "syntaxDepth")
+    .map((limit) => [`max-${limit.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`, limit]),
+);
+
+const limitFlags: object = Object.fromEntries(
+  [...LIMIT_BY_FLAG].map(([flag, limit]): [string, Flag] => [
+    flag,
+    { value: "N", help: `limit (default: ${DEFAULT_LIMITS[limit]})`, rare: true },
+  ]),
+);
+
+/** The flags of every command that loads specs. */
+export const SPEC_FLAGS = {
+  spec: { value: "FILE|DIR", repeat: true, help: "load these specs: .opn, .rflx, .wspec, .ap or .py" },
+  include: { short: "I", value: "DIR", repeat: true, help: "look here for imported specs" },
+  "no-builtin": { help: "leave out the bundled protocols" },
+  host: { value: "MODULE.mjs", help: "the module whose functions specs may call" },
+  ...limitFlags,
+} as const;
+
+export type SpecFlagOptions = Options<typeof SPEC_FLAGS>;
+
+export function loadOptionsOf(options: SpecFlagOptions): LoadOptions {
+  const limits: Partial<Limits> = {};
+  for (const [flag, limit] of LIMIT_BY_FLAG) {
+    const text = (options as Record<string, unknown>)[flag];
+    if (typeof text === "string") limits[limit] = parseCount(`--${flag}`, text);
+  }
+  return { importFolders: options.include, builtin: !options["no-builtin"], host: options.host, limits };
+}
+
+/** Loads `paths` and the `--spec` files, and prints their warnings. */
+export async function loadFlaggedSpecs(
+  options: SpecFlagOptions,
+  paths: readonly string[] = [],
+): Promise<Specs> {
+  const specs = await loadSpecs([...paths, ...options.spec], loadOptionsOf(options));
+  for (const problem of specs.problems) if (problem.level === "warning") stderr.line(renderProblem(problem));
+  return specs;
+}

@@ -1,0 +1,74 @@
+import { closeSync, fstatSync, openSync, writeSync } from "node:fs";
+import { systemReason } from "./file-source.js";
+import { waitIfBusy } from "./read-file.js";
+
+/** Output cannot be written. With `closed`, its reader has merely had enough. */
+export class OutputError extends Error {
+  override readonly name = "OutputError";
+  readonly closed: boolean;
+
+  constructor(file: string, error: unknown) {
+    super(`${file}: cannot write it: ${systemReason(error)}`);
+    const { code } = error as NodeJS.ErrnoException;
+    this.closed = code === "EPIPE" || code === "ECONNRESET" || code === "EOF";
+  }
+}
+
+/** Writes block until the reader has taken the bytes, so a slow reader slows the run and nothing piles up. */
+export class OutputFile {
+  constructor(
+    readonly descriptor: number,
+    readonly name: string,
+  ) {}
+
+  static create(path: string): OutputFile {
+    if (path === "-") return stdout;
+    try {
+      return new OutputFile(openSync(path, "w"), path);
+    } catch (error) {
+      throw new OutputError(path, error);
+    }
+  }
+
+  get isTerminal(): boolean {
+    // Node's own streams are slow to set up, so they are asked only about a device.
+    const stream = this === stdout ? "stdout" : this === stderr ? "stderr" : undefined;
+    return (
+      stream !== undefined && fstatSync(this.descriptor).isCharacterDevice() && process[stream].isTTY === true
+    );
+  }
+
+  get hasColour(): boolean {
+    return !process.env.NO_COLOR && process.env.TERM !== "dumb" && this.isTerminal;
+  }
+
+  write(data: Uint8Array | string): void {
+    const bytes = typeof data === "string" ? Buffer.from(data) : data;
+    try {
+      for (let at = 0; at < bytes.length;) {
+        try {
+          at += writeSync(this.descriptor, bytes, at);
+        } catch (error) {
+          waitIfBusy(error);
+        }
+      }
+    } catch (error) {
+      throw new OutputError(this.name, error);
+    }
+  }
+
+  line(text = ""): void {
+    this.write(`${text}\n`);
+  }
+
+  close(): void {
+    try {
+      if (this !== stdout && this !== stderr) closeSync(this.descriptor);
+    } catch (error) {
+      throw new OutputError(this.name, error);
+    }
+  }
+}
+
+export const stdout: OutputFile = new OutputFile(1, "standard output");
+export const stderr: OutputFile = new OutputFile(2, "standard error");

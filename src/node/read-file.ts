@@ -1,0 +1,61 @@
+import { closeSync, fstatSync, openSync, readSync } from "node:fs";
+import { UsageError } from "../api/errors.js";
+import { decodeTextFile } from "../api/text-file.js";
+import { systemReason } from "./file-source.js";
+
+const STDIN = 0;
+const DEFAULT_LIMIT = 2 ** 28;
+
+export function displayName(path: string): string {
+  return path === "-" ? "standard input" : path;
+}
+
+/** A whole file, or with `-` standard input. `advice` says how to raise the limit. */
+export function readBytes(path: string, limit = DEFAULT_LIMIT, advice?: string): Uint8Array {
+  let descriptor = STDIN;
+  try {
+    if (path !== "-") descriptor = openSync(path, "r");
+    const { size } = fstatSync(descriptor);
+    const bytes = size > limit ? undefined : readUpTo(descriptor, size, limit);
+    if (bytes) return bytes;
+  } catch (error) {
+    const reason =
+      (error as NodeJS.ErrnoException).code === "EISDIR" ? "it is a folder" : systemReason(error);
+    throw new UsageError(`${displayName(path)}: cannot read it: ${reason}`);
+  } finally {
+    if (descriptor !== STDIN) closeSync(descriptor);
+  }
+  throw new UsageError(`${displayName(path)}: it is larger than the limit of ${limit} bytes`, advice);
+}
+
+/** A spec, JSON or other text file, in whichever encoding it was saved. */
+export function readText(path: string, limit?: number, advice?: string): string {
+  const text = decodeTextFile(readBytes(path, limit, advice));
+  if (text === undefined) throw new UsageError(`${displayName(path)}: it is not a text file`);
+  return text;
+}
+
+/** Blocks for a moment, for a descriptor that another process made non-blocking. */
+export function waitIfBusy(error: unknown): void {
+  if ((error as NodeJS.ErrnoException).code !== "EAGAIN") throw error;
+  Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1);
+}
+
+function readUpTo(descriptor: number, expected: number, limit: number): Uint8Array | undefined {
+  let data = new Uint8Array(expected + 4096);
+  for (let length = 0; length <= limit;) {
+    if (length === data.length) {
+      const larger = new Uint8Array(length * 2);
+      larger.set(data);
+      data = larger;
+    }
+    try {
+      const count = readSync(descriptor, data, length, data.length - length, null);
+      if (count === 0) return data.subarray(0, length);
+      length += count;
+    } catch (error) {
+      waitIfBusy(error);
+    }
+  }
+  return undefined;
+}
