@@ -4,7 +4,7 @@ import type { Id, Integer } from "./type.js";
 
 /**
  * Guarded actions on datagrams. All state is one flat array of cells (variables, array elements and
- * message fields), so a copy of it is a snapshot. Each function takes the cells and the running process.
+ * message fields), so a copy of it is a snapshot. Each function takes the running process.
  */
 export interface ProcessDef extends BehaviourDef {
   kind: "process";
@@ -38,8 +38,7 @@ export interface ProcessMessage {
   fields: string[];
 }
 
-export const CELLS_SLOT = 0;
-export const PROCESS_SLOT = 1;
+export const PROCESS_SLOT = 0;
 
 export function isProcess(behaviour: BehaviourDef): behaviour is ProcessDef {
   return behaviour.kind === "process";

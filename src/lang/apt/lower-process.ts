@@ -1,5 +1,5 @@
 import type { Expr, FunctionDef, Stmt } from "../../model/expression.js";
-import { CELLS_SLOT, PROCESS_SLOT, type ProcessDef } from "../../model/process.js";
+import { PROCESS_SLOT, type ProcessDef } from "../../model/process.js";
 import { ANY, BOOL, BYTES, type Id, STRING, toInteger, type Type, VOID } from "../../model/type.js";
 import { placeOf, type Span } from "../../syntax/source.js";
 import type * as ast from "./ast.js";
@@ -7,9 +7,9 @@ import type { Program } from "./check.js";
 import { TRUTH_VALUES } from "./constants.js";
 import { numberLiteral, OperatorLowering, textLiteral, ULONG } from "./lower-expression.js";
 
-const CELLS: Expr = { kind: "local", slot: CELLS_SLOT, type: { kind: "array", element: ANY } };
+const LIST: Type = { kind: "array", element: ANY };
 const PROCESS: Expr = { kind: "local", slot: PROCESS_SLOT, type: { kind: "extern", name: "process" } };
-const FIRST_FREE_SLOT = 2;
+const FIRST_FREE_SLOT = PROCESS_SLOT + 1;
 
 /** Where a variable, an element or a field stands among the cells. */
 interface Location {
@@ -131,10 +131,7 @@ class ProcessLowering extends OperatorLowering {
 
   private define(body: Stmt, result: Type, span: Span): Id {
     const id = `${this.definition.id} ${this.functions.length}`;
-    const parameters = [
-      { name: "cells", type: CELLS.type },
-      { name: "process", type: PROCESS.type },
-    ];
+    const parameters = [{ name: "process", type: PROCESS.type }];
     this.functions.push({
       id,
       name: `action of ${this.definition.name}`,
@@ -200,13 +197,13 @@ class ProcessLowering extends OperatorLowering {
     const hold = (value: Expr): Expr => {
       if (targets.length === 1) return value;
       const target: Expr = { kind: "local", slot: FIRST_FREE_SLOT + before.length, type: value.type };
-      before.push(store(target, value));
+      before.push({ kind: "evaluate", value: { kind: "assign", type: value.type, target, value } });
       return target;
     };
     const stores = targets.map((target, index) => {
       const { cell, type } = this.locate(target);
       const value = hold(this.valueFor(type, values[index], target.span));
-      return store(cellAt(hold(cell), value.type), value);
+      return store(hold(cell), value);
     });
     return { kind: "block", body: [...before, ...stores] };
   }
@@ -236,7 +233,7 @@ class ProcessLowering extends OperatorLowering {
     this.layout = { message: name, fields: new Set() };
     for (const [index, { name: field, value, size, unit }] of message.fields.entries()) {
       const constant = value && (unit === "bits" ? this.number(value) : this.typed(value, "data", BYTES));
-      if (constant) body.push(store(cellAt(numberLiteral(firstCell + index), constant.type), constant));
+      if (constant) body.push(store(numberLiteral(firstCell + index), constant));
       sizes.push(
         unit === "bytes" && !message.external
           ? this.number(size)
@@ -245,7 +242,7 @@ class ProcessLowering extends OperatorLowering {
       this.layout.fields.add(field.text);
     }
     this.layout = undefined;
-    const lengths: Expr = { kind: "collection", type: CELLS.type, elements: sizes };
+    const lengths: Expr = { kind: "collection", type: LIST, elements: sizes };
     const index = numberLiteral(this.messageIndex(name));
     body.push({
       kind: "evaluate",
@@ -347,7 +344,7 @@ class ProcessLowering extends OperatorLowering {
     const elements = call?.args.map((argument) => this.argument(argument)) ?? [];
     return intrinsic("host", ANY, span, PROCESS, textLiteral(name), {
       kind: "collection",
-      type: CELLS.type,
+      type: LIST,
       elements,
     });
   }
@@ -357,7 +354,7 @@ class ProcessLowering extends OperatorLowering {
     if (this.isStored(argument)) {
       const { cell, type } = this.locate(argument);
       if (type.kind !== "array") return cellAt(cell, ANY);
-      return intrinsic("slice", ANY, argument.span, CELLS, cell, numberLiteral(cellCount(type)));
+      return intrinsic("slice", ANY, argument.span, PROCESS, cell, numberLiteral(cellCount(type)));
     }
     const fromHost =
       argument.kind === "name"
@@ -368,9 +365,12 @@ class ProcessLowering extends OperatorLowering {
 }
 
 function cellAt(index: Expr, type: Type): Expr {
-  return { kind: "index", type, target: CELLS, index };
+  return { kind: "intrinsic", name: "process.load", type, arguments: [PROCESS, index] };
 }
 
-function store(target: Expr, value: Expr): Stmt {
-  return { kind: "evaluate", value: { kind: "assign", type: value.type, target, value } };
+function store(index: Expr, value: Expr): Stmt {
+  return {
+    kind: "evaluate",
+    value: { kind: "intrinsic", name: "process.store", type: VOID, arguments: [PROCESS, index, value] },
+  };
 }

@@ -22,7 +22,9 @@ export const PROCESS_INTRINSICS: Readonly<Record<string, (...values: never[]) =>
   act: (process: ProcessState, timeout: number, delay: Integer) =>
     void process.effects.act(timeout, Number(delay)),
   host: (process: ProcessState, name: string, values: Value[]) => process.callHost(name, values),
-  slice: (cells: Value[], start: number, count: number) => cells.slice(start, start + count),
+  load: ({ cells }: ProcessState, cell: number) => cells[cell],
+  store: ({ cells }: ProcessState, cell: number, value: Value) => void (cells[cell] = value),
+  slice: ({ cells }: ProcessState, start: number, count: number) => cells.slice(start, start + count),
   element: (array: Value, index: number) => new HostValue((unwrap(array) as unknown[] | undefined)?.[index]),
 
   inRange(value: Integer, low: Integer, high: Integer, source: string) {

@@ -101,12 +101,12 @@ export class ProcessState extends Opaque {
     for (let runs = 0, before = -1; runs > before;) {
       before = runs;
       for (const [index, { guard, body }] of this.locals.entries()) {
-        if (!guard(this.cells, this)) continue;
+        if (!guard(this)) continue;
         if (++runs > DEFAULT_LIMITS.elements) {
           const message = `this local action is still enabled after ${DEFAULT_LIMITS.elements} runs; make its guard false`;
           throw new SpecFault(message, this.definition.locals[index].at, "limit");
         }
-        body(this.cells, this);
+        body(this);
       }
     }
   }
@@ -123,7 +123,7 @@ export class ProcessState extends Opaque {
       this.cells[cell] = from;
       fields.forEach((field, index) => (this.cells[firstCell + index] = toCell(value[field])));
       matched?.({ name, value, bytes });
-      this.engine.function(action.body)(this.cells, this);
+      this.engine.function(action.body)(this);
       this.settle();
       return true;
     }
@@ -131,7 +131,7 @@ export class ProcessState extends Opaque {
   }
 
   fire(timeout: number): void {
-    this.engine.function(this.definition.timeouts[timeout].body)(this.cells, this);
+    this.engine.function(this.definition.timeouts[timeout].body)(this);
     this.settle();
   }
 
