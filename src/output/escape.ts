@@ -16,13 +16,17 @@ const NAMED = new Map(
 export function escapeControls(text: string): string {
   return text.replace(UNSAFE, (char) => {
     const code = char.charCodeAt(0);
-    return NAMED.get(char) ?? (code < 0x80 ? `\\x${hex(code, 2)}` : `\\u${hex(code, 4)}`);
+    return NAMED.get(char) ?? (code < 0x80 ? `\\${code.toString(8).padStart(3, "0")}` : `\\u${hex(code, 4)}`);
   });
 }
 
 /** `JSON.stringify`, with bigints as decimal strings, bytes as hex, and nothing that a terminal obeys. */
 export function toJson(value: unknown, indent?: number): string {
-  const json = JSON.stringify(value, replaceInJson, indent);
+  return escapeInJson(JSON.stringify(value, replaceInJson, indent));
+}
+
+/** Escapes what JSON allows in a string and a terminal would obey. */
+export function escapeInJson(json: string): string {
   return json.replace(UNSAFE, (char) => (char === "\n" ? char : `\\u${hex(char.charCodeAt(0), 4)}`));
 }
 

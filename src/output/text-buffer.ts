@@ -1,0 +1,200 @@
+import { escapeControls, escapeInJson } from "./escape.js";
+
+/** Room past what was reserved, so that a literal or a number may be stored in whole words. */
+const SLACK = 64;
+const ZERO = 0x30;
+const QUOTE = 0x22;
+const BACKSLASH = 0x5c;
+
+const encoder = new TextEncoder();
+
+/** Two characters each, in the order of a little-endian store. */
+const DECIMAL_PAIRS = new Uint16Array(100);
+export const HEX_PAIRS = new Uint16Array(256);
+export const HEX_DIGITS = encoder.encode("0123456789abcdef");
+for (let n = 0; n < 100; n++) DECIMAL_PAIRS[n] = (ZERO + ((n / 10) | 0)) | ((ZERO + (n % 10)) << 8);
+for (let n = 0; n < 256; n++) HEX_PAIRS[n] = HEX_DIGITS[n >> 4] | (HEX_DIGITS[n & 15] << 8);
+
+/**
+ * Fixed text, encoded once and copied eight bytes at a time. The words travel as doubles, which is
+ * exact because no text without a raw DEL can form a NaN.
+ */
+export class Literal {
+  readonly length: number;
+  readonly words: number[] = [];
+
+  constructor(readonly text: string) {
+    const bytes = new Uint8Array(text.length * 3 + 8);
+    this.length = encoder.encodeInto(text.replaceAll("\x7f", "\\177"), bytes).written;
+    const view = new DataView(bytes.buffer);
+    for (let at = 0; at === 0 || at < this.length; at += 8) this.words.push(view.getFloat64(at, true));
+  }
+}
+
+/** UTF-8 output, formatted in place. Its owner takes `data[0..length)` and sets `length` back. */
+export class TextBuffer {
+  data: Uint8Array;
+  view: DataView;
+  length = 0;
+  private capacity: number;
+
+  constructor(capacity = 256) {
+    this.capacity = capacity;
+    this.data = new Uint8Array(capacity + SLACK);
+    this.view = new DataView(this.data.buffer);
+  }
+
+  /** Makes room for `count` bytes and the slack. `data` and `view` may change. */
+  reserve(count: number): void {
+    if (this.length + count > this.capacity) this.grow(count);
+  }
+
+  byte(code: number): void {
+    this.reserve(0);
+    this.data[this.length++] = code;
+  }
+
+  repeat(code: number, count: number): void {
+    this.reserve(count);
+    const { data } = this;
+    let at = this.length;
+    for (const end = at + count; at < end; at++) data[at] = code;
+    this.length = at;
+  }
+
+  literal({ words, length }: Literal): void {
+    this.reserve(length);
+    const { view } = this;
+    const at = this.length;
+    for (let word = 0; word < words.length; word++) view.setFloat64(at + word * 8, words[word], true);
+    this.length = at + length;
+  }
+
+  bytes(source: Uint8Array, start: number, end: number): void {
+    this.reserve(end - start);
+    this.data.set(source.subarray(start, end), this.length);
+    this.length += end - start;
+  }
+
+  /** Text that is known to be safe. */
+  raw(text: string): void {
+    this.reserve(text.length * 3);
+    this.length += encoder.encodeInto(text, this.data.subarray(this.length)).written;
+  }
+
+  /** Text from a packet or a spec, with its control characters escaped. */
+  text(text: string): void {
+    this.reserve(text.length);
+    const { data } = this;
+    let at = this.length;
+    for (let index = 0; index < text.length; index++) {
+      const code = text.charCodeAt(index);
+      if (code < 0x20 || code > 0x7e) {
+        this.length = at;
+        return this.raw(escapeControls(text.slice(index)));
+      }
+      data[at++] = code;
+    }
+    this.length = at;
+  }
+
+  jsonString(text: string): void {
+    this.reserve(text.length);
+    const { data } = this;
+    let at = this.length;
+    data[at++] = QUOTE;
+    for (let index = 0; index < text.length; index++) {
+      const code = text.charCodeAt(index);
+      if (code < 0x20 || code > 0x7e || code === QUOTE || code === BACKSLASH)
+        return this.raw(escapeInJson(JSON.stringify(text)));
+      data[at++] = code;
+    }
+    data[at++] = QUOTE;
+    this.length = at;
+  }
+
+  /** A safe integer. */
+  integer(value: number): void {
+    if (value < 0) {
+      this.byte(0x2d);
+      value = -value;
+    }
+    if (value < 1e9) return this.digits(value | 0, countDigits(value | 0));
+    const low = value % 1e9;
+    const high = ((value - low) / 1e9) | 0;
+    this.digits(high, countDigits(high));
+    this.digits(low | 0, 9);
+  }
+
+  /** Exactly `count` digits of a value below 2^31. */
+  digits(value: number, count: number): void {
+    this.reserve(0);
+    const { view } = this;
+    const start = this.length;
+    let at = (this.length = start + count);
+    while (at - start >= 2) {
+      const rest = (value / 100) | 0;
+      view.setUint16((at -= 2), DECIMAL_PAIRS[value - rest * 100], true);
+      value = rest;
+    }
+    if (at > start) view.setUint8(start, ZERO + value);
+  }
+
+  /** At least `least` hex digits of a safe integer that is not negative. */
+  hex(value: number, least: number): void {
+    if (value > 0xffffffff) {
+      this.hex(Math.floor(value / 2 ** 32), least - 8);
+      least = 8;
+    }
+    let rest = value >>> 0;
+    const count = Math.max(least, 1, (35 - Math.clz32(rest)) >> 2);
+    this.reserve(count);
+    const { data } = this;
+    const start = this.length;
+    for (let at = (this.length = start + count) - 1; at >= start; at--, rest >>>= 4)
+      data[at] = HEX_DIGITS[rest & 15];
+  }
+
+  hexBytes(source: Uint8Array, start: number, end: number): void {
+    this.reserve((end - start) * 2);
+    const { view } = this;
+    let at = this.length;
+    for (; start + 1 < end; start += 2, at += 4) {
+      view.setInt32(at, HEX_PAIRS[source[start]] | (HEX_PAIRS[source[start + 1]] << 16), true);
+    }
+    if (start < end) view.setUint16(at, HEX_PAIRS[source[start]], true);
+    this.length = start < end ? at + 2 : at;
+  }
+
+  /** Pads what was written since `start` with spaces on its left, up to `width` bytes. */
+  alignRight(start: number, width: number): void {
+    const padding = width - (this.length - start);
+    if (padding <= 0) return;
+    this.reserve(padding);
+    const { data } = this;
+    for (let at = this.length - 1; at >= start; at--) data[at + padding] = data[at];
+    for (let at = start; at < start + padding; at++) data[at] = 0x20;
+    this.length += padding;
+  }
+
+  /** Removes what was written since `start`, and returns it. */
+  takeString(start = 0): string {
+    const text = new TextDecoder("utf-8", { ignoreBOM: true }).decode(this.data.subarray(start, this.length));
+    this.length = start;
+    return text;
+  }
+
+  private grow(count: number): void {
+    const old = this.data;
+    this.capacity = Math.max(this.length + count, this.capacity * 2);
+    this.data = new Uint8Array(this.capacity + SLACK);
+    this.data.set(old.subarray(0, this.length));
+    this.view = new DataView(this.data.buffer);
+  }
+}
+
+export function countDigits(value: number): number {
+  if (value < 1e4) return value < 100 ? (value < 10 ? 1 : 2) : value < 1e3 ? 3 : 4;
+  if (value < 1e8) return value < 1e6 ? (value < 1e5 ? 5 : 6) : value < 1e7 ? 7 : 8;
+  return value < 1e9 ? 9 : 10;
+}
