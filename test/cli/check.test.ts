@@ -32,7 +32,7 @@ describe("check", () => {
 
 describe("bad usage exits with 2 and names its cause", () => {
   it.each([
-    [["check", "god.wspec"], "god.wspec: no such file or folder; did you mean good.wspec?"],
+    [["check", "god.wspec"], "god.wspec: no such file or folder; did you mean good.wspec"],
     [["check", "notes.txt"], "notes.txt: its language is unknown"],
     [["check", "empty"], "empty: the folder holds no specs"],
     [
