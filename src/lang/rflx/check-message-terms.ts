@@ -33,12 +33,27 @@ export class MessageTermChecker extends TermChecker {
   }
 
   override term(expression: Expression): Term {
-    if (expression.kind !== "selected") return super.term(expression);
+    if (expression.kind !== "selected") return this.allowed(super.term(expression));
     return this.fault(
       expression.span,
       'a message cannot select a field with "."',
       "field B of an embedded message A is called A_B",
     );
+  }
+
+  private allowed(term: Term): Term {
+    const test = term.kind === "not" ? term.operand : term;
+    if (test.kind === "binary" && (test.operator === "in" || test.operator === "&")) {
+      return this.fault(
+        term.span,
+        `"${test.operator}" on a field is allowed only in a state machine`,
+        'compare with "=" and join with "or"',
+      );
+    }
+    const varying = term.kind === "list" && term.elements.find(({ kind }) => kind !== "constant");
+    return varying
+      ? this.fault(varying.span, "an aggregate in a message holds only constants", "use numbers")
+      : term;
   }
 
   protected override localNames(): string[] {

@@ -1,10 +1,11 @@
 import type { Expr } from "../../model/expression.js";
 import type { FieldDef, RecordDef, Step } from "../../model/record.js";
-import { BOOL, EXACT_INT } from "../../model/type.js";
+import { BOOL, EXACT_INT, type Id } from "../../model/type.js";
 import type { Check, ChecksumDef, Wire } from "../../model/wire.js";
 import { placeOf } from "../../syntax/source.js";
 import {
   NUMBER,
+  OPAQUE,
   isScalar,
   linksFrom,
   qualified,
@@ -33,7 +34,16 @@ interface Entry {
 const SIZE_ELEMENT_BITS = 32;
 
 export function lowerMessage(message: MessageType): RecordDef {
-  return new MessageLowering(message).record();
+  return {
+    ...new MessageLowering(message, idOf(message), false).record(),
+    message: true,
+    refusesTrailing: true,
+  };
+}
+
+/** The message as a machine sees it: its sequences are bytes, and what follows it is ignored. */
+export function lowerStructure(message: MessageType, id: Id): RecordDef {
+  return { ...new MessageLowering(message, id, true).record(), display: { hidden: true } };
 }
 
 /**
@@ -47,8 +57,12 @@ class MessageLowering {
   /** The fields of the record: a mark is among them only if something asks where it is. */
   private readonly kept: Set<Field>;
 
-  constructor(private readonly message: MessageType) {
-    this.terms = new MessageTermLowering(message);
+  constructor(
+    private readonly message: MessageType,
+    private readonly id: Id,
+    sequencesAsBytes: boolean,
+  ) {
+    this.terms = new MessageTermLowering(id, sequencesAsBytes);
     const bounds = message.checksums.flatMap(({ elements }) =>
       elements.flatMap(({ first, last }) => (last ? [first, last] : [first])),
     );
@@ -72,15 +86,13 @@ class MessageLowering {
       at: placeOf(span),
     }));
     return {
-      id: idOf(message),
+      id: this.id,
       name: qualified(message),
-      message: true,
       fields: [...parameters, ...Array.from(this.kept, (field) => this.field(field))],
       steps: withoutIdleJumps(this.steps),
       ...(message.checksums.length > 0 && {
         checksums: message.checksums.map((checksum) => this.checksum(checksum)),
       }),
-      refusesTrailing: true,
       at: placeOf(message.span),
     };
   }
@@ -90,7 +102,7 @@ class MessageLowering {
     const [link] = this.message.links.filter(({ target }) => target === field);
     const definition: FieldDef = {
       name,
-      type: lowerType(type),
+      type: this.terms.modelType(type),
       wire: this.wire(field, link),
       at: placeOf(span),
     };
@@ -104,7 +116,7 @@ class MessageLowering {
   }
 
   private wire({ type, lowOrderFirst, span }: Field, { size }: Link): Wire {
-    const inner = wireOf(type, lowOrderFirst, span);
+    const inner = wireOf(this.terms.modelType(type).kind === "bytes" ? OPAQUE : type, lowOrderFirst, span);
     return size ? { kind: "sized", inner, bits: this.terms.lower(size, NUMBER), fit: "exact" } : inner;
   }
 

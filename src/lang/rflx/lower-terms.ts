@@ -1,8 +1,8 @@
 import type { BinaryOperator, Expr } from "../../model/expression.js";
-import { BOOL, BYTES, EXACT_INT, type Type as ModelType } from "../../model/type.js";
+import { BOOL, BYTES, EXACT_INT, type Id, type Type as ModelType } from "../../model/type.js";
 import { placeOf } from "../../syntax/source.js";
-import { NUMBER, isScalar, type MessageType, type Term, type Type } from "./checked.js";
-import { idOf, integer, lowerType, predicate } from "./lower-types.js";
+import { NUMBER, isScalar, type Term, type Type } from "./checked.js";
+import { integer, lowerType, predicate } from "./lower-types.js";
 
 export type TermOf<Kind> = Extract<Term, { kind: Kind }>;
 
@@ -11,9 +11,7 @@ export abstract class TermLowering {
   /** Lowers a term whose meaning depends on where it stands. */
   protected abstract special(term: Term, wanted: Type): Expr;
 
-  protected modelType(type: Type): ModelType {
-    return lowerType(type);
-  }
+  abstract modelType(type: Type): ModelType;
 
   protected logical(operator: "and" | "or"): BinaryOperator {
     return operator === "and" ? "&&" : "||";
@@ -39,22 +37,28 @@ export abstract class TermLowering {
     }
   }
 
-  protected list({ elements }: TermOf<"list">, wanted: Type): Expr {
-    if (wanted.kind === "opaque" && elements.every((element) => element.kind === "constant")) {
+  protected element(term: Term, list: Type): Expr {
+    return this.lower(term, list.kind === "sequence" || list.kind === "list" ? list.element : NUMBER);
+  }
+
+  private list({ elements }: TermOf<"list">, wanted: Type): Expr {
+    const type = this.modelType(wanted);
+    if (type.kind === "bytes" && elements.every((element) => element.kind === "constant")) {
+      const digits = wanted.kind === "sequence" && isScalar(wanted.element) ? wanted.element.size / 4 : 2;
       return {
         kind: "literal",
-        value: elements.map(({ value }) => value.toString(16).padStart(2, "0")).join(""),
-        type: BYTES,
+        value: elements.map(({ value }) => value.toString(16).padStart(digits, "0")).join(""),
+        type,
       };
     }
-    const element = wanted.kind === "sequence" || wanted.kind === "list" ? wanted.element : NUMBER;
-    const type: ModelType = { kind: "array", element: this.modelType(element) };
     const list: Expr = {
       kind: "collection",
-      elements: elements.map((each) => this.lower(each, element)),
+      elements: elements.map((each) => this.element(each, wanted)),
       type,
     };
-    return wanted.kind === "opaque" ? { kind: "convert", operand: list, type: BYTES } : list;
+    return type.kind === "bytes"
+      ? { kind: "convert", operand: { ...list, type: { kind: "array", element: EXACT_INT } }, type }
+      : list;
   }
 
   private binary({ operator, left, right, span }: TermOf<"binary">, wanted: Type): Expr {
@@ -63,15 +67,8 @@ export abstract class TermLowering {
       case "and":
       case "or":
         return predicate(this.logical(operator), this.lower(left), this.lower(right));
-      case "in": {
-        const element = right.type.kind === "sequence" ? right.type.element : left.type;
-        const type = element.kind === "integer" ? NUMBER : element;
-        return predicate(
-          "in",
-          this.lower(left, type),
-          this.lower(right, right.kind === "list" ? { kind: "list", element: type } : right.type),
-        );
-      }
+      case "in":
+        return predicate("in", this.lower(left), this.lower(right));
       case "&":
         return {
           kind: "binary",
@@ -119,12 +116,19 @@ function comparedAs(left: Term, right: Term): Type {
 
 /** Lowers terms about the record that is being decoded. */
 export class MessageTermLowering extends TermLowering {
-  constructor(private readonly message: MessageType) {
+  constructor(
+    private readonly record: Id,
+    private readonly sequencesAsBytes = false,
+  ) {
     super();
   }
 
+  modelType(type: Type): ModelType {
+    return this.sequencesAsBytes && type.kind === "sequence" ? BYTES : lowerType(type);
+  }
+
   protected special(term: Term): Expr {
-    const record = idOf(this.message);
+    const { record } = this;
     switch (term.kind) {
       case "field":
         return {
@@ -132,7 +136,7 @@ export class MessageTermLowering extends TermLowering {
           target: { kind: "self", type: { kind: "record", id: record } },
           record,
           name: term.field.name,
-          type: lowerType(term.type),
+          type: this.modelType(term.type),
         };
       case "checksum":
         return { kind: "checksumHolds", name: term.field.name, type: BOOL };

@@ -4,6 +4,7 @@ import { toInteger } from "../../model/type.js";
 import { placeOf } from "../../syntax/source.js";
 import type { Field, Refinement, Term } from "./checked.js";
 import { qualified } from "./checked.js";
+import { lowerMachine } from "./lower-machines.js";
 import { lowerMessage } from "./lower-messages.js";
 import { MessageTermLowering } from "./lower-terms.js";
 import { idOf, integer, moduleId } from "./lower-types.js";
@@ -20,6 +21,7 @@ export function lowerPackages(packages: readonly PackageScope[]): Module[] {
       module.enums.push({ id: idOf(type), name: qualified(type), members });
     }
     for (const refinement of scope.refinements) lowerRefinement(refinement, module, offeredTables);
+    for (const machine of scope.machines) lowerMachine(machine, module);
     return module;
   });
 }
@@ -30,7 +32,7 @@ function lowerRefinement(
   module: Module,
   offeredTables: Set<string>,
 ): void {
-  const terms = new MessageTermLowering(outer);
+  const terms = new MessageTermLowering(idOf(outer));
   const read = (source: Field): Expr =>
     terms.lower({ kind: "field", field: source, type: source.type, span });
   const at = placeOf(span);
