@@ -1,10 +1,17 @@
 import type { Program } from "../model/program.js";
 import type { FieldDef, RecordDef } from "../model/record.js";
 import type { Id } from "../model/type.js";
+import type { Struct } from "./struct.js";
+import type { Value } from "./value.js";
+
+export type Callable = (self: Struct | null, values: Value[]) => Value;
 
 /** A record type at run time. */
 export class Shape {
   readonly fields: readonly FieldDef[];
+  /** The spec's own `Equals` and `GetHashCode`, if it has them. */
+  equals: Callable | undefined = undefined;
+  hash: Callable | undefined = undefined;
   private readonly indices: Map<string, number>;
 
   constructor(
@@ -32,6 +39,8 @@ export class Shape {
 
 export class Shapes {
   readonly byNumber: Shape[] = [];
+  /** Set by the interpreter. */
+  callable: ((id: Id) => Callable) | undefined = undefined;
   private readonly byId = new Map<Id, Shape>();
 
   constructor(private readonly program: Program) {}
@@ -43,8 +52,14 @@ export class Shapes {
   /** For a record that the engine itself defines. */
   add(def: RecordDef): Shape {
     const shape = new Shape(def, this.byNumber.length);
+    shape.equals = this.bound(shape.method("Equals"));
+    shape.hash = this.bound(shape.method("GetHashCode"));
     this.byNumber.push(shape);
     this.byId.set(def.id, shape);
     return shape;
+  }
+
+  private bound(id: Id | undefined): Callable | undefined {
+    return id === undefined ? undefined : (self, values) => this.callable?.(id)(self, values);
   }
 }

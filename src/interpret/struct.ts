@@ -21,6 +21,8 @@ export class Struct {
   origins: Struct[] | null = null;
   /** Set by the runtime once it is a layer of a frame, or a copy of one. */
   layered = false;
+  /** Whether it may outlive the frame, so that what is stored in it must be retained. */
+  lasting: boolean;
 
   constructor(
     readonly shape: Shape,
@@ -28,7 +30,9 @@ export class Struct {
     readonly backing: Backing | null,
     /** Its entry on the tape. */
     readonly at: number,
-  ) {}
+  ) {
+    this.lasting = backing === null;
+  }
 
   /** A derived field of a record without a backing is not stored; the interpreter computes it. */
   get(index: number): Value {
@@ -46,13 +50,27 @@ export class Struct {
 
 /**
  * Makes a value safe to keep after the frame that it came from. Every store that may outlive the frame
- * calls it: to a global, or to a field, annotation or element of anything that has no backing.
+ * calls it: to a global, a map or a set, or to a field or annotation of a `lasting` record.
  */
 export function retain(value: Value): void {
-  if (typeof value !== "object" || value === null) return;
-  if (value instanceof Bytes) value.own();
-  else if (value instanceof Struct) value.backing?.pin();
+  if (typeof value === "function") {
+    const { captured } = value;
+    value.captured = undefined;
+    retain(captured);
+  } else if (typeof value !== "object" || value === null) return;
+  else if (value instanceof Bytes) value.own();
+  else if (value instanceof Struct) retainRecord(value);
   else if (value instanceof Opaque) value.retain();
   else if (value instanceof BitStream) value.bytes.own();
   else for (const element of value) retain(element);
+}
+
+function retainRecord(record: Struct): void {
+  record.backing?.pin();
+  if (record.lasting) return;
+  record.lasting = true;
+  retain(record.values);
+  retain(record.cache);
+  retain(record.origins);
+  record.annotations?.forEach(retain);
 }

@@ -20,7 +20,11 @@ export type Value =
   | Closure
   | Opaque;
 
-export type Closure = (...values: Value[]) => Value;
+export interface Closure {
+  (...values: Value[]): Value;
+  /** The values that it shares with the function that made it, until they are retained. */
+  captured?: Value[];
+}
 
 /** Maps, sets, decimals, guids, dates, trees, streams of the runtime: values that only their own code looks into. */
 export abstract class Opaque {
@@ -31,6 +35,27 @@ export abstract class Opaque {
   retain(): void {
     // Most hold no bytes of a frame.
   }
+
+  isA(typeName: string): boolean {
+    return typeName === this.typeName;
+  }
+
+  /** Equal for equal values of its type; `undefined` for a value that equals only itself. */
+  key(): string | undefined {
+    return undefined;
+  }
+
+  /** For a type whose `key` is costly, or the same for values that differ. */
+  equals?(other: this): boolean;
+
+  /** The sign of its difference from a value of the same type, if the type has an order. */
+  compare?(other: this): number;
+
+  /** The result of an arithmetic operator with this on its left, if the type has that operator. */
+  operate?(operator: string, right: Value): Value;
+
+  /** What `as string` gives, if that is not its plain form. */
+  toText?(convert: (value: Value) => string): string;
 
   /** What JSON and the library show for it. */
   abstract toPlain(convert: (value: Value) => unknown): unknown;

@@ -1,0 +1,181 @@
+import type { Expr, FunctionDef } from "../model/expression.js";
+import { walk } from "../model/walk.js";
+import type { Place } from "../syntax/source.js";
+import { compileLocation } from "./assignment.js";
+import { Env, RETURN, SpecFault, type Evaluate } from "./host.js";
+import type { Interpreter } from "./interpreter.js";
+import { absent, share } from "./sequences.js";
+import type { Shape } from "./shape.js";
+import type { Struct } from "./struct.js";
+import type { Closure, Value } from "./value.js";
+
+/** A function of a spec, compiled when it is first called. */
+export class Routine {
+  /** How many locals to make room for. */
+  size: number;
+  /** One object, so that two mentions of the function are equal. */
+  readonly closure: Closure = (...values) => this.run(null, values);
+  private body: Evaluate | undefined = undefined;
+
+  constructor(
+    private readonly interpreter: Interpreter,
+    readonly def: FunctionDef,
+  ) {
+    this.size = def.parameters.length;
+  }
+
+  /** `locals` starts with the arguments, and the function keeps using it. */
+  run(self: Struct | null, locals: Value[]): Value {
+    const body = this.body ?? this.compile();
+    const { budget } = this.interpreter;
+    if (--budget.steps < 0 || budget.depth <= 0) throw budget.exhausted(this.def.at);
+    budget.depth--;
+    try {
+      return body(new Env(self, locals));
+    } catch (error) {
+      throw placed(error, this.def.at);
+    } finally {
+      budget.depth++;
+    }
+  }
+
+  private compile(): Evaluate {
+    let { body } = this.def;
+    if (!body) throw new SpecFault(`${this.def.name} is declared without a body`, this.def.at);
+    walk(body, (node) => {
+      if (node.kind === "local") this.size = Math.max(this.size, node.slot + 1);
+    });
+    while (body.kind === "block" && body.body.length === 1) body = body.body[0];
+    if (body.kind === "return" && body.value) return (this.body = this.interpreter.expression(body.value));
+    const execute = this.interpreter.statement(body);
+    return (this.body = (env) => (execute(env) === RETURN ? env.result : undefined));
+  }
+}
+
+/** Gives a fault that has no place yet this one. */
+export function placed(error: unknown, at: Place | undefined): unknown {
+  if (error instanceof SpecFault) error.at ??= at;
+  return error;
+}
+
+export type Invocation = (env: Env, self: Struct | null) => Value;
+
+export function compileInvocation(
+  interpreter: Interpreter,
+  routine: Routine,
+  argumentExprs: Expr[],
+): Invocation {
+  const { parameters } = routine.def;
+  if (parameters.some((parameter) => parameter.byReference))
+    return compileByReference(interpreter, routine, argumentExprs);
+  const values = argumentExprs.map((each) => interpreter.expression(each));
+  return (env, self) => {
+    const locals = new Array<Value>(routine.size);
+    for (let slot = 0; slot < values.length; slot++) locals[slot] = values[slot](env);
+    return routine.run(self, locals);
+  };
+}
+
+function compileByReference(interpreter: Interpreter, routine: Routine, argumentExprs: Expr[]): Invocation {
+  const parts = argumentExprs.map((each, slot) =>
+    routine.def.parameters[slot].byReference
+      ? compileLocation(interpreter, each)
+      : interpreter.expression(each),
+  );
+  return (env, self) => {
+    const located: Value[] = [];
+    const locals = parts.map((part, slot) =>
+      typeof part === "function" ? part(env) : share(part.load(env, (located[slot] = part.locate(env)))),
+    );
+    const result = routine.run(self, locals);
+    parts.forEach(
+      (part, slot) => typeof part === "function" || part.store(env, located[slot], share(locals[slot])),
+    );
+    return result;
+  };
+}
+
+export function compileCall(interpreter: Interpreter, expr: Expr & { kind: "call" }): Evaluate {
+  const routine = interpreter.routine(expr.id);
+  const invoke = compileInvocation(interpreter, routine, expr.arguments);
+  if (!expr.receiver) return (env) => invoke(env, null);
+  if (expr.receiver.kind === "self") return (env) => invoke(env, env.self);
+  const receiver = interpreter.expression(expr.receiver);
+  return (env) => {
+    const self = receiver(env) as Struct | null;
+    if (!self) throw absent(self, `the receiver of ${routine.def.name}`, expr.at);
+    return invoke(env, self);
+  };
+}
+
+export function compileMethodCall(interpreter: Interpreter, expr: Expr & { kind: "method" }): Evaluate {
+  const receiver = interpreter.expression(expr.receiver);
+  const byShape = new Map<Shape, Invocation>();
+  const resolve = (shape: Shape): Invocation => {
+    const id = shape.method(expr.name);
+    let invoke: Invocation;
+    if (id !== undefined) invoke = compileInvocation(interpreter, interpreter.routine(id), expr.arguments);
+    else if (expr.name === "ToString") invoke = (_, self) => interpreter.toText(self);
+    else throw new SpecFault(`${shape.def.name} does not implement ${expr.name}`, expr.at);
+    byShape.set(shape, invoke);
+    return invoke;
+  };
+  return (env) => {
+    const self = receiver(env) as Struct | null;
+    if (!self) throw absent(self, `the receiver of ${expr.name}`, expr.at);
+    return (byShape.get(self.shape) ?? resolve(self.shape))(env, self);
+  };
+}
+
+export function compileInvoke(interpreter: Interpreter, expr: Expr & { kind: "invoke" }): Evaluate {
+  const callee = interpreter.expression(expr.callee);
+  const values = expr.arguments.map((each) => interpreter.expression(each));
+  return (env) => {
+    const closure = callee(env);
+    if (typeof closure !== "function") throw absent(closure, "the function that is called", expr.at);
+    return closure(...values.map((value) => value(env)));
+  };
+}
+
+export function compileLambda(interpreter: Interpreter, expr: Expr & { kind: "lambda" }): Evaluate {
+  const body = interpreter.statement(expr.body);
+  const { parameters, at } = expr;
+  const { budget } = interpreter;
+  return ({ self, locals, subject }) => {
+    let running = 0;
+    const closure: Closure = (...values) => {
+      if (--budget.steps < 0 || budget.depth <= 0) throw budget.exhausted(at);
+      const env = new Env(self, locals);
+      env.subject = subject;
+      // A lambda that calls itself must find its parameters again afterwards.
+      const outer = running > 0 ? parameters.map((slot) => locals[slot]) : undefined;
+      for (let each = 0; each < parameters.length; each++) locals[parameters[each]] = values[each];
+      budget.depth--;
+      running++;
+      try {
+        return body(env) === RETURN ? env.result : undefined;
+      } finally {
+        budget.depth++;
+        running--;
+        outer?.forEach((value, each) => (locals[parameters[each]] = value));
+      }
+    };
+    closure.captured = [self, locals, subject];
+    return closure;
+  };
+}
+
+export function compileFunctionValue(
+  interpreter: Interpreter,
+  expr: Expr & { kind: "functionValue" },
+): Evaluate {
+  const routine = interpreter.routine(expr.id);
+  if (!expr.receiver) return () => routine.closure;
+  const receiver = interpreter.expression(expr.receiver);
+  return (env) => {
+    const self = receiver(env) as Struct | null;
+    const closure: Closure = (...values) => routine.run(self, values);
+    closure.captured = [self];
+    return closure;
+  };
+}

@@ -1,0 +1,81 @@
+import type { Expr } from "../../model/expression.js";
+import { withoutOptional, type Type } from "../../model/type.js";
+import { placed } from "../calls.js";
+import type { Evaluate } from "../host.js";
+import type { Interpreter } from "../interpreter.js";
+import { absent } from "../sequences.js";
+import type { Value } from "../value.js";
+
+export type Call = Expr & { kind: "intrinsic" };
+
+/** Compiles one call of a library function. */
+export type Intrinsic = (interpreter: Interpreter, call: Call) => Evaluate;
+export type Library = Record<string, Intrinsic>;
+
+/** The front end has checked the types of the arguments, so each implementation names its own. */
+export type Implementation = (...values: never[]) => Value;
+type Untyped = (...values: Value[]) => Value;
+
+/** A function of its arguments' values, none of which may be null or `nothing`. */
+export function strict(implementation: Implementation): Intrinsic {
+  return (interpreter, call) => apply(interpreter, call, implementation, true);
+}
+
+/** As `strict`, for a function that deals with null and `nothing` itself. */
+export function lenient(implementation: Implementation): Intrinsic {
+  return (interpreter, call) => apply(interpreter, call, implementation, false);
+}
+
+/** For a function that needs the interpreter, the types of the call, or state of its own at each call site. */
+export function prepared(
+  prepare: (interpreter: Interpreter, call: Call) => Implementation,
+  mode = strict,
+): Intrinsic {
+  return (interpreter, call) => mode(prepare(interpreter, call))(interpreter, call);
+}
+
+/** Overloads, told apart by the kind of the first argument's type, or for an extern type its name. */
+export function byReceiver(overloads: Partial<Record<string, Intrinsic>>, otherwise: Intrinsic): Intrinsic {
+  return (interpreter, call) => {
+    const type = argumentType(call, 0);
+    return (overloads[type.kind === "extern" ? type.name : type.kind] ?? otherwise)(interpreter, call);
+  };
+}
+
+/** `void` for an argument that the call does not have. */
+export function argumentType(call: Call, position: number): Type {
+  return withoutOptional(call.arguments[position]?.type ?? { kind: "void" });
+}
+
+function apply(
+  interpreter: Interpreter,
+  call: Call,
+  implementation: Implementation,
+  refusesAbsent: boolean,
+): Evaluate {
+  const run = implementation as Untyped;
+  const values = call.arguments.map((each) => interpreter.expression(each));
+  const [a, b, c] = values;
+  const { at } = call;
+  const checked = (value: Value, position: number): Value => {
+    if (refusesAbsent && (value === undefined || value === null))
+      throw absent(value, `argument ${position} of ${call.name}`, at);
+    return value;
+  };
+  return (env) => {
+    try {
+      switch (values.length) {
+        case 1:
+          return run(checked(a(env), 1));
+        case 2:
+          return run(checked(a(env), 1), checked(b(env), 2));
+        case 3:
+          return run(checked(a(env), 1), checked(b(env), 2), checked(c(env), 3));
+        default:
+          return run(...values.map((value, each) => checked(value(env), each + 1)));
+      }
+    } catch (error) {
+      throw placed(error, at);
+    }
+  };
+}

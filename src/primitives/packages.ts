@@ -1,0 +1,13 @@
+/**
+ * The packages that only some specs need. A spec calls them in the middle of a frame, where nothing can
+ * be awaited, so the Node build replaces this file with one that requires each on first use.
+ */
+import * as crypto from "./packages/crypto.js";
+import * as decimal from "./packages/decimal.js";
+import * as inflate from "./packages/inflate.js";
+import * as regex from "./packages/regex.js";
+
+export const loadCrypto = (): typeof crypto => crypto;
+export const loadDecimal = (): typeof decimal => decimal;
+export const loadInflate = (): typeof inflate => inflate;
+export const loadRegex = (): typeof regex => regex;

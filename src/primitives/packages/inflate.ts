@@ -1,0 +1,1 @@
+export { Gunzip, Inflate, Unzlib } from "fflate";
