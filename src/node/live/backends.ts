@@ -32,7 +32,8 @@ const capRecorder = fileURLToPath(new URL("./cap-recorder.js", import.meta.url))
 export const BACKENDS: Readonly<Record<BackendName, Backend>> = {
   cap: {
     name: "cap",
-    program: process.execPath,
+    // Another copy of Node can hold the capability to capture, so that this one need not.
+    program: process.env.WIRELENS_CAP_NODE || process.execPath,
     listArguments: [capRecorder],
     recordArguments: (recording) => [
       capRecorder,
