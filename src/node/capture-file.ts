@@ -1,11 +1,11 @@
-import { closeSync, fstatSync, openSync, rmSync, statSync, writeSync, type Stats } from "node:fs";
+import { fstatSync, rmSync, statSync, type Stats } from "node:fs";
 import { extname } from "node:path";
 import type { FrameBatch } from "../capture/batch.js";
 import { CaptureError } from "../capture/capture.js";
 import type { CaptureWriter } from "../capture/write/capture-writer.js";
 import { PcapWriter } from "../capture/write/pcap-writer.js";
 import { PcapngWriter } from "../capture/write/pcapng-writer.js";
-import { systemReason } from "./file-source.js";
+import { OutputFile } from "./output-file.js";
 
 export const CAPTURE_FORMATS = ["pcapng", "pcap", "nsecpcap"] as const;
 export type CaptureFormat = (typeof CAPTURE_FORMATS)[number];
@@ -31,9 +31,8 @@ const [STDIN, STDOUT] = [0, 1];
 /** Writes frames to a file, to standard output (`-`), or to a ring of files. Every flush leaves a valid file. */
 export class CaptureFile {
   private writer!: CaptureWriter;
-  private descriptor: number | undefined;
+  private file: OutputFile | undefined;
   private readonly kept: string[] = [];
-  private current = "";
   private sequence = 0;
   private bytes = 0;
   private frames = 0;
@@ -63,32 +62,18 @@ export class CaptureFile {
   }
 
   flush(): void {
-    const { descriptor } = this;
-    if (descriptor === undefined) return;
     const bytes = this.writer.take();
     this.bytes += bytes.length;
-    for (let done = 0; done < bytes.length;) {
-      try {
-        done += writeSync(descriptor, bytes, done);
-      } catch (error) {
-        const { code } = error as NodeJS.ErrnoException;
-        if (code === "EPIPE") throw error;
-        if (code !== "EAGAIN") this.fail("cannot write it", error);
-        // A pipe that was handed to us non-blocking is full.
-        Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1);
-      }
-    }
+    this.file?.write(bytes);
   }
 
   close(): void {
-    const { descriptor } = this;
-    if (descriptor === undefined) return;
     try {
       this.writer.end();
       this.flush();
     } finally {
-      this.descriptor = undefined;
-      if (descriptor !== STDOUT) closeSync(descriptor);
+      this.file?.close();
+      this.file = undefined;
     }
   }
 
@@ -105,9 +90,7 @@ export class CaptureFile {
     const { format = "pcapng", ring, inputs = [] } = this.options;
     this.openedAt = Date.now();
     this.bytes = this.frames = 0;
-    const path = (this.current = ring
-      ? ringName(this.path, ++this.sequence, new Date(this.openedAt))
-      : this.path);
+    const path = ring ? ringName(this.path, ++this.sequence, new Date(this.openedAt)) : this.path;
     const existing = identify(path, STDOUT);
     const isInput = (input: Stats | undefined): boolean =>
       input?.ino === existing?.ino && input?.dev === existing?.dev;
@@ -119,16 +102,8 @@ export class CaptureFile {
       );
     }
     this.writer = format === "pcapng" ? new PcapngWriter(path) : new PcapWriter(path, format === "nsecpcap");
-    try {
-      this.descriptor = path === "-" ? STDOUT : openSync(path, "w");
-      if (ring?.files && this.kept.push(path) > ring.files) rmSync(this.kept.shift()!, { force: true });
-    } catch (error) {
-      this.fail("cannot create it", error);
-    }
-  }
-
-  private fail(action: string, error: unknown): never {
-    throw new CaptureError(this.current, undefined, `${action}: ${systemReason(error)}`);
+    this.file = OutputFile.create(path);
+    if (ring?.files && this.kept.push(path) > ring.files) rmSync(this.kept.shift()!, { force: true });
   }
 }
 

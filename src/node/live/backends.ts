@@ -1,4 +1,5 @@
 import { fileURLToPath } from "node:url";
+import { installedFile } from "../installation.js";
 
 export const BACKEND_NAMES = ["cap", "dumpcap", "tcpdump"] as const;
 export type BackendName = (typeof BACKEND_NAMES)[number];
@@ -27,7 +28,7 @@ export interface Backend {
   readonly stopsOn: "SIGTERM" | "end of input";
 }
 
-const capRecorder = fileURLToPath(new URL("./cap-recorder.js", import.meta.url));
+const capRecorder = fileURLToPath(installedFile("dist/lib/cap-recorder.worker.js"));
 
 export const BACKENDS: Readonly<Record<BackendName, Backend>> = {
   cap: {
