@@ -1,8 +1,13 @@
 export { compile, type CompileOptions, type SpecText } from "./api/compile.js";
 export { UsageError } from "./api/errors.js";
+export { eventMachine, type EventMachine } from "./api/event-machine.js";
 export type { SpecOptions, Specs } from "./api/specs.js";
 export { CaptureError, type Capture, type CapturedFrame } from "./capture/capture.js";
 export { fromCap, fromPcapParser } from "./capture/emitters.js";
 export { readCapture } from "./capture/read-capture.js";
 export { DEFAULT_LIMITS, type Limits } from "./limits.js";
 export { SpecError, type Problem } from "./syntax/problem.js";
+export { EventError } from "./runtime/events/machine-data.js";
+export type { EventMachineRun } from "./runtime/events/machine-run.js";
+export type { Counterexample } from "./verify/counterexample.js";
+export type { PropertyResult, VerifyOptions, VerifyResult } from "./verify/verify-machine.js";

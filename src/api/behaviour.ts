@@ -17,7 +17,7 @@ export function findBehaviour<Definition extends BehaviourDef>(
   const names = all.map((each) => each.name);
   const own = specs.modules
     .filter(({ files }) => files[0] === file)
-    .flatMap(({ behaviours }) => behaviours.filter(accepts));
+    .flatMap(({ behaviours }) => behaviours.filter(accepts).filter(({ part }) => !part));
   const tests: ((each: BehaviourDef) => boolean)[] = [
     (each) => each.name === name,
     (each) => each.name.toLowerCase() === name?.toLowerCase(),

@@ -14,5 +14,6 @@ function entry(name: string, summary: string, load: () => Promise<{ command: unk
 export const COMMANDS: readonly CommandEntry[] = [
   entry("check", "load and check specs", () => import("./commands/check.js")),
   entry("run", "run a process, a machine or a network function", () => import("./commands/run.js")),
+  entry("verify", "check the properties of a state machine", () => import("./commands/verify.js")),
   entry("conform", "check captures against the behaviour in a spec", () => import("./commands/conform.js")),
 ];

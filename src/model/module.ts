@@ -8,6 +8,8 @@ export interface BehaviourDef {
   kind: string;
   id: Id;
   name: string;
+  /** Another behaviour of its module contains it, so it is not the one meant when none is named. */
+  part?: boolean;
 }
 
 export interface Module {

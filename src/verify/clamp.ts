@@ -2,8 +2,11 @@ import type { Value } from "../interpret/value.js";
 import type { DataType, EventMachineDef } from "../model/event-machine.js";
 import type { Machines } from "../runtime/events/machines.js";
 
-/** Gives back the same value if all its integers are within the bound, else a copy with them at its edge. */
-export type Clamp = (value: Value) => Value;
+/**
+ * Gives back the same value if all its integers are within the bound, else a copy with them at its edge.
+ * Parts that it shares with `checked`, a value in the same place that is within the bound, are not looked at.
+ */
+export type Clamp = (value: Value, checked?: Value) => Value;
 
 export const KEEP: Clamp = (value) => value;
 
@@ -17,7 +20,10 @@ export function clampFor(machines: Machines, machine: EventMachineDef, ceiling: 
       ),
     ]),
   );
-  return (value) => byState[(value as Value[])[0] as number](value);
+  return (value, checked) => {
+    const state = (value as Value[])[0] as number;
+    return byState[state](value, (checked as Value[] | undefined)?.[0] === state ? checked : undefined);
+  };
 }
 
 function clampType(machines: Machines, type: DataType, ceiling: number): Clamp {
@@ -40,10 +46,12 @@ function clampType(machines: Machines, type: DataType, ceiling: number): Clamp {
 function each(parts: readonly Clamp[]): Clamp {
   const active = parts.flatMap((part, index) => (part === KEEP ? [] : [index]));
   if (active.length === 0) return KEEP;
-  return (value) => {
+  return (value, checked) => {
     let values = value as Value[];
     for (const index of active) {
-      const clamped = parts[index](values[index]);
+      const known = (checked as Value[] | undefined)?.[index];
+      if (values[index] === known) continue;
+      const clamped = parts[index](values[index], known);
       if (clamped !== values[index]) values = values.with(index, clamped);
     }
     return values;

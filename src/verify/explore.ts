@@ -106,7 +106,7 @@ export class Exploration {
       if (stepper.overlap) this.overlap = { state, move, transitions: stepper.overlap };
       if (!exact) continue;
       enabled = true;
-      const next = this.clamp(exact) as MachineValue;
+      const next = this.clamp(exact, current) as MachineValue;
       const target = this.reach(next, state, graph.edgeTarget.length);
       if (next !== exact) this.clampedSteps++;
       // A step that changes nothing is the same as no step; a clamped one did change something.
@@ -136,9 +136,10 @@ export class Exploration {
     let state = start;
     return [...edges, ...loop].every((edge) => {
       const { event, values } = this.moves[this.graph.edgeMove.items[edge]];
-      const next = this.stepper.step(this.states.valueAt(state), event, values);
+      const current = this.states.valueAt(state);
+      const next = this.stepper.step(current, event, values);
       state = this.graph.edgeTarget.items[edge];
-      return this.clamp(next) === next;
+      return this.clamp(next, current) === next;
     });
   }
 

@@ -68,6 +68,7 @@ function forEachComponent(
 
 function hasFairLoop(product: Product, componentOf: Int32Array, members: Int32Array): boolean {
   const { graph } = product;
+  if (members.length === 1 && mustMoveOn(product, members[0])) return false;
   const component = componentOf[members[0]];
   let alwaysPostponed = EVERY_GOAL;
   const meetGoals = (target: number, _edge: number, postponed: number): void => {
@@ -86,6 +87,16 @@ function hasFairLoop(product: Product, componentOf: Int32Array, members: Int32Ar
     product.forEachSuccessor(members[at], takeEvents);
   }
   return owed.size === 0;
+}
+
+/** The common case, decided without building sets: a lone node with a step that leads out of its state. */
+function mustMoveOn({ graph, state }: Product, node: number): boolean {
+  const from = state.items[node];
+  if (from >= graph.expandedCount) return true;
+  const edges = graph.edgeTarget.items;
+  const [first, end] = [graph.firstEdge.items[from], graph.firstEdge.items[from + 1]];
+  for (let edge = first; edge < end; edge++) if (edges[edge] === from) return false;
+  return end > first;
 }
 
 function forgiveDisabled(product: Product, node: number, owed: Set<number>): void {

@@ -1,6 +1,8 @@
 import { IntList } from "./int-list.js";
 
 const EMPTY = -1;
+const SLOT = 2;
+const HASH = 1;
 
 /**
  * Numbers distinct states in order of first sight. A state is a run of words in one pool: the caller pushes
@@ -11,8 +13,7 @@ export class StateStore {
   count = 0;
   /** State `n` is the words from `starts[n]` up to `starts[n + 1]`. */
   private readonly starts = new IntList();
-  private readonly hashes = new IntList();
-  /** Open addressing, at most half full. */
+  /** Open addressing, at most half full. A slot is a state and then its hash, so a miss reads one cache line. */
   private table = new Int32Array(1024).fill(EMPTY);
 
   constructor() {
@@ -33,19 +34,18 @@ export class StateStore {
       hash = Math.imul(hash ^ words[at], 0x9e3779b1);
       hash ^= hash >>> 15;
     }
-    const mask = table.length - 1;
+    const mask = table.length - SLOT;
     let slot = hash & mask;
-    for (; table[slot] !== EMPTY; slot = (slot + 1) & mask) {
-      const known = table[slot];
-      if (this.hashes.items[known] === hash && this.equals(known, start, end)) {
+    for (; table[slot] !== EMPTY; slot = (slot + SLOT) & mask) {
+      if (table[slot + HASH] === hash && this.equals(table[slot], start, end)) {
         this.words.length = start;
-        return known;
+        return table[slot];
       }
     }
     table[slot] = this.count;
-    this.hashes.push(hash);
+    table[slot + HASH] = hash;
     this.starts.push(end);
-    if (++this.count * 2 > table.length) this.grow();
+    if (++this.count * 2 * SLOT > table.length) this.grow();
     return this.count - 1;
   }
 
@@ -58,12 +58,15 @@ export class StateStore {
   }
 
   private grow(): void {
-    const table = new Int32Array(this.table.length * 4).fill(EMPTY);
-    const mask = table.length - 1;
-    for (let state = 0; state < this.count; state++) {
-      let slot = this.hashes.items[state] & mask;
-      while (table[slot] !== EMPTY) slot = (slot + 1) & mask;
-      table[slot] = state;
+    const old = this.table;
+    const table = new Int32Array(old.length * 2).fill(EMPTY);
+    const mask = table.length - SLOT;
+    for (let from = 0; from < old.length; from += SLOT) {
+      if (old[from] === EMPTY) continue;
+      let slot = old[from + HASH] & mask;
+      while (table[slot] !== EMPTY) slot = (slot + SLOT) & mask;
+      table[slot] = old[from];
+      table[slot + HASH] = old[from + HASH];
     }
     this.table = table;
   }

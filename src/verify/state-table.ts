@@ -26,7 +26,11 @@ export class StateTable {
 
   /** A new value gets the next number. */
   intern(value: Value[]): number {
-    this.pack(value);
+    const { words } = this.store;
+    // A typed array drops writes past its end, so a state that did not fit is simply packed again.
+    let end: number;
+    while ((end = this.pack(value, words.items, words.length)) > words.items.length) words.grow();
+    words.length = end;
     return this.store.intern();
   }
 
@@ -35,16 +39,18 @@ export class StateTable {
     return this.unpack() as Value[];
   }
 
-  private pack(values: readonly Value[]): void {
-    const { words } = this.store;
-    words.push((values.length << TAG_BITS) | ARRAY);
+  /** Returns where the words end. */
+  private pack(values: readonly Value[], words: Int32Array, start: number): number {
+    let at = start;
+    words[at++] = (values.length << TAG_BITS) | ARRAY;
     for (let index = 0; index < values.length; index++) {
       const value = values[index];
       if (typeof value === "number" && value < SMALL_LIMIT && value > -SMALL_LIMIT)
-        words.push((value << TAG_BITS) | SMALL);
-      else if (Array.isArray(value)) this.pack(value);
-      else words.push((this.indexOfRare(value) << TAG_BITS) | RARE);
+        words[at++] = (value << TAG_BITS) | SMALL;
+      else if (Array.isArray(value)) at = this.pack(value, words, at);
+      else words[at++] = (this.indexOfRare(value) << TAG_BITS) | RARE;
     }
+    return at;
   }
 
   private indexOfRare(value: Value): number {

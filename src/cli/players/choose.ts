@@ -7,7 +7,9 @@ import { SPEC_FLAGS } from "../spec-flags.js";
 import type { Player } from "./player.js";
 
 /** By the `kind` of a behaviour. A player's code is loaded only for a spec that needs it. */
-const PLAYERS = new Map<string, () => Promise<{ player: Player }>>([]);
+const PLAYERS = new Map<string, () => Promise<{ player: Player }>>([
+  ["eventMachine", () => import("./event-machine.js")],
+]);
 
 const EVERY_PLAYERS_FLAGS = ["machine", "trace", "duration", "format", ...Object.keys(SPEC_FLAGS)];
 const REPLAY_FLAGS = ["filter", "side"];

@@ -1,5 +1,6 @@
+import type { DataType, EventMachineDef } from "../../model/event-machine.js";
 import { emptyModule, type Module as ModelModule } from "../../model/module.js";
-import { toInteger } from "../../model/type.js";
+import { toInteger, type Id } from "../../model/type.js";
 import type { Struct, Type } from "./checked.js";
 import { lowerMachine } from "./lower-machine.js";
 import { lowerStruct } from "./lower-struct.js";
@@ -13,13 +14,13 @@ export function lowerModule(
   imported: boolean,
 ): ModelModule {
   const lowered = emptyModule(`wspec:${module.name}`, module.name, [module.path]);
+  const machines: EventMachineDef[] = [];
   for (const declared of module.visible.values()) {
     const { definition } = declared;
     const type = types.get(declared);
     if (declared.module !== module || !type) continue;
     if (definition.kind === "machine" && type.kind === "machine") {
-      const machine = { ...lowerMachine(type.machine), imported };
-      lowered.behaviours.push(machine);
+      machines.push(lowerMachine(type.machine));
     } else if (definition.kind === "enum" && "enumeration" in type && type.enumeration) {
       const { name, flags, members } = type.enumeration;
       const values = [...members].map(([member, value]) => ({ name: member, value: toInteger(value) }));
@@ -34,7 +35,17 @@ export function lowerModule(
     else if (definition.kind !== "alias" && type.kind === "varint")
       lowered.records.push(...lowerStruct(boxed(module, type)));
   }
+  const children = new Set(
+    machines.flatMap(({ states }) => states.flatMap(({ fields }) => fields.map(({ type }) => childIn(type)))),
+  );
+  lowered.behaviours.push(
+    ...machines.map((machine) => ({ ...machine, imported, part: children.has(machine.id) })),
+  );
   return lowered;
+}
+
+function childIn(type: DataType): Id | undefined {
+  return type.kind === "array" ? childIn(type.element) : type.kind === "machine" ? type.id : undefined;
 }
 
 /** A varint decodes on its own as a packet with the one field `value`. */

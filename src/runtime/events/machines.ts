@@ -1,6 +1,9 @@
 import { Bytes } from "../../interpret/bytes.js";
-import { Env, type Evaluate } from "../../interpret/host.js";
+import { Env, type Evaluate, type Host } from "../../interpret/host.js";
+import { Interpreter } from "../../interpret/interpreter.js";
+import { Shapes } from "../../interpret/shape.js";
 import { narrow, type Value } from "../../interpret/value.js";
+import type { Limits } from "../../limits.js";
 import {
   isEventMachine,
   type DataType,
@@ -20,15 +23,35 @@ export interface EnumMember {
   readonly value: number | bigint;
 }
 
+function unreachable(): never {
+  throw new Error("the expressions of an event machine see nothing but their locals");
+}
+
+const NO_HOST: Host = {
+  wireExpression: unreachable,
+  endpointExpression: unreachable,
+  actorStatement: unreachable,
+  intrinsic: unreachable,
+  reader: unreachable,
+  report: unreachable,
+  log: unreachable,
+  hostFunction: unreachable,
+  diagnosing: false,
+};
+
 /** The event machines of a program, each compiled on first use. */
 export class Machines {
   private readonly steppers = new Map<Id, Stepper>();
   private readonly enumerations = new Map<Id, EnumMember[]>();
 
+  private readonly interpreter: Interpreter;
+
   constructor(
     private readonly program: Program,
-    private readonly interpreter: { expression(expr: Expr): Evaluate; reset(): void },
-  ) {}
+    limits: Limits,
+  ) {
+    this.interpreter = new Interpreter(program, new Shapes(program), NO_HOST, limits);
+  }
 
   compile(expr: Expr): Evaluate {
     return this.interpreter.expression(expr);
@@ -36,7 +59,7 @@ export class Machines {
 
   /** Each event gets the interpreter's whole step budget, as each frame does. */
   renewBudget(): void {
-    this.interpreter.reset();
+    this.interpreter.resetBudget();
   }
 
   definition(id: Id): EventMachineDef {

@@ -42,8 +42,11 @@ export class Stepper {
   /** By state, then by event. */
   private readonly table: CompiledTransition[][][];
   private readonly childChanged: number;
-  private readonly env = new Env(null, []);
+  private readonly env = new Env(null, [undefined, undefined]);
   private readonly explainUnhandled = this.explain;
+  /** What each event gets when a parent delegates it. */
+  private readonly zeroArguments: Value[][];
+  private readonly path: number[] = [];
   private state = 0;
   private event = 0;
   private findOverlap = false;
@@ -56,6 +59,7 @@ export class Stepper {
     this.table = states.map(() => events.map(() => []));
     for (const transition of transitions)
       this.table[transition.from][transition.event].push(this.compile(transition));
+    this.zeroArguments = events.map(({ parameters }) => parameters.map(({ type }) => machines.zero(type)));
     this.childChanged = events.findIndex((event) => event.internal);
   }
 
@@ -86,7 +90,7 @@ export class Stepper {
   private react(current: MachineValue, event: number, values: readonly Value[]): MachineValue | undefined {
     const { env } = this;
     const { locals } = env;
-    locals[SOURCE_SLOT] = locals[TARGET_SLOT] = current;
+    locals[SOURCE_SLOT] = current;
     for (let index = 0; index < values.length; index++) locals[FIRST_ARGUMENT_SLOT + index] = values[index];
     const transition = this.choose(this.table[(this.state = current[0] as number)][(this.event = event)]);
     if (!transition) return undefined;
@@ -95,14 +99,8 @@ export class Stepper {
     for (const start of transition.start) next.push(start(env));
     locals[TARGET_SLOT] = next;
     for (const { position, indexes, value } of transition.assignments) {
-      next[position] =
-        indexes.length === 0
-          ? value(env)
-          : replaced(
-              next[position],
-              this.path(next[position], indexes, transition.definition.at),
-              value(env),
-            );
+      this.follow(next[position], indexes, transition.definition.at);
+      next[position] = replaced(next[position], this.path, indexes.length, value(env));
     }
     return next;
   }
@@ -136,8 +134,7 @@ export class Stepper {
     at: Place,
   ): MachineValue | undefined {
     const { child, position } = delegate;
-    const path = [position, ...this.path(current[position], delegate.indexes, at)];
-    const before = path.reduce((outer, index) => outer[index] as MachineValue, current);
+    const before = this.follow(current[position], delegate.indexes, at) as MachineValue;
     const number = delegate.event(this.env) as number;
     const event = child.definition.events[number];
     if (!event || event.internal) {
@@ -147,11 +144,7 @@ export class Stepper {
       });
       return undefined;
     }
-    const after = child.step(
-      before,
-      number,
-      event.parameters.map(({ type }) => this.machines.zero(type)),
-    );
+    const after = child.step(before, number, child.zeroArguments[number]);
     if (!after) {
       this.explain = () => {
         const { message, spec } = child.explain();
@@ -159,20 +152,23 @@ export class Stepper {
       };
       return undefined;
     }
-    const next = replaced(current, path, after) as MachineValue;
+    const next = current.slice();
+    next[position] = replaced(current[position], this.path, delegate.indexes.length, after);
     if (after[0] === before[0] || this.childChanged < 0) return next;
     return this.react(next, this.childChanged, NO_ARGUMENTS) ?? next;
   }
 
-  private path(root: Value, indexes: readonly Evaluate[], at: Place): number[] {
-    let array = root as Value[];
-    return indexes.map((evaluate) => {
-      const index = evaluate(this.env) as number;
+  /** The element that the subscripts lead to. Their values are left in `path`. */
+  private follow(root: Value, indexes: readonly Evaluate[], at: Place): Value {
+    let value = root;
+    for (let depth = 0; depth < indexes.length; depth++) {
+      const array = value as Value[];
+      const index = indexes[depth](this.env) as number;
       if (index < 0 || index >= array.length)
         throw new SpecFault(`index ${index} is outside an array of ${array.length}`, at);
-      array = array[index] as Value[];
-      return index;
-    });
+      value = array[(this.path[depth] = index)];
+    }
+    return value;
   }
 
   private unhandled(): Refusal {
@@ -213,10 +209,10 @@ export class Stepper {
   }
 }
 
-/** A copy of `root` with `value` at the end of `path`; all else is shared. */
-function replaced(root: Value, path: readonly number[], value: Value, depth = 0): Value {
-  if (depth === path.length) return value;
+/** A copy of `root` with `value` after `length` steps of `path`; all else is shared. */
+function replaced(root: Value, path: readonly number[], length: number, value: Value, depth = 0): Value {
+  if (depth === length) return value;
   const copy = (root as Value[]).slice();
-  copy[path[depth]] = replaced(copy[path[depth]], path, value, depth + 1);
+  copy[path[depth]] = replaced(copy[path[depth]], path, length, value, depth + 1);
   return copy;
 }
