@@ -1,21 +1,36 @@
-import { borrowed } from "../access.js";
 import { SpecFault, type Evaluate } from "../host.js";
 import type { Interpreter } from "../interpreter.js";
-import { countOf } from "../sequences.js";
-import type { Call, Intrinsic } from "./intrinsic.js";
+import { BINARIES } from "./binaries.js";
+import { COLLECTIONS } from "./collections.js";
+import { CRYPTOGRAPHY } from "./cryptography.js";
+import { DATES } from "./dates.js";
+import { ENUMERATIONS } from "./enumerations.js";
+import { FORMATTING } from "./format.js";
+import type { Call } from "./intrinsic.js";
+import { MESSAGES } from "./messages.js";
+import { NUMBERS } from "./numbers.js";
+import { REPORTING } from "./reporting.js";
+import { SEQUENCES } from "./sequences.js";
+import { STREAMS } from "./streams.js";
+import { STRINGS } from "./strings.js";
 
-const INTRINSICS = new Map<string, Intrinsic>([
-  [
-    "Count",
-    (interpreter, call) => {
-      const collection = borrowed(interpreter, call.arguments[0]);
-      return (env) => countOf(collection(env));
-    },
-  ],
-]);
+const LIBRARIES = [
+  SEQUENCES,
+  STRINGS,
+  BINARIES,
+  COLLECTIONS,
+  NUMBERS,
+  ENUMERATIONS,
+  FORMATTING,
+  STREAMS,
+  REPORTING,
+  MESSAGES,
+  DATES,
+  CRYPTOGRAPHY,
+];
 
 export function compileIntrinsic(interpreter: Interpreter, call: Call): Evaluate {
-  const intrinsic = INTRINSICS.get(call.name);
-  if (!intrinsic) throw new SpecFault(`there is no built-in function ${call.name}`, call.at);
-  return intrinsic(interpreter, call);
+  const library = LIBRARIES.find((each) => Object.hasOwn(each, call.name));
+  if (!library) throw new SpecFault(`the built-in function ${call.name} cannot be used here`, call.at);
+  return library[call.name](interpreter, call);
 }

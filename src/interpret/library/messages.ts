@@ -1,0 +1,83 @@
+import { hashOf } from "../equality.js";
+import { SpecFault } from "../host.js";
+import { share } from "../sequences.js";
+import { retain, Struct } from "../struct.js";
+import type { Value } from "../value.js";
+import { lenient, prepared, strict, type Library } from "./intrinsic.js";
+
+function copy(record: Struct): Struct {
+  const values = record.shape.fields.map((field, index) =>
+    field.derived ? undefined : share(record.get(index)),
+  );
+  const result = new Struct(record.shape, values, record.backing, record.at);
+  // The copy will differ from the bytes, so no reader may take a shortcut to them.
+  if (record.backing) record.backing.edited = true;
+  result.annotations = record.annotations && new Map(record.annotations);
+  result.origins = record.origins;
+  result.layered = true;
+  return result;
+}
+
+function hashCode(value: Value): number {
+  if (value instanceof Struct && value.shape.hash) return value.shape.hash(value, []) as number;
+  const key = String(hashOf(value));
+  let hash = 0;
+  for (let at = 0; at < key.length; at++) hash = (Math.imul(hash, 31) + key.charCodeAt(at)) | 0;
+  return hash;
+}
+
+/** What a spec has said about where the fields of a record that it decoded by hand came from. */
+const associations = new WeakMap<Struct, Map<string, Value>>();
+
+function fieldNamed(container: Value, name: string): Value {
+  const index = container instanceof Struct ? container.shape.indexOf(name) : -1;
+  if (index < 0) throw new SpecFault(`there is no field ${name} to associate data with`, undefined);
+  return (container as Struct).shape.fields[index].derived ? undefined : (container as Struct).get(index);
+}
+
+function associate(container: Struct, name: string, chunks: Value): undefined {
+  fieldNamed(container, name);
+  associations.set(container, (associations.get(container) ?? new Map<string, Value>()).set(name, chunks));
+}
+
+export const MESSAGES: Library = {
+  Copy: strict(copy),
+  Freeze: lenient((value: Value) => value),
+  GetHashCode: lenient(hashCode),
+  Origins: lenient((message: Struct | null, ...assigned: (Struct[] | null)[]) => {
+    if (!message) throw new SpecFault("the message whose origins are used is null", undefined);
+    if (assigned.length === 0) return message.origins?.slice() ?? [];
+    if (message.lasting) retain(assigned[0]);
+    message.origins = assigned[0]?.slice() ?? null;
+    return undefined;
+  }),
+  HasField: lenient(
+    (record: Value, name: string) => record instanceof Struct && record.shape.indexOf(name) >= 0,
+  ),
+  GetAlias: lenient(() => null),
+  GetConfigurableValue: prepared((interpreter, { type, at }) => {
+    if (type.kind !== "record") throw new SpecFault("a configurable value must be of a reference type", at);
+    let settings: Struct | undefined;
+    return () => (settings ??= interpreter.create(interpreter.shapes.of(type.id)));
+  }),
+  AssociateField: lenient(associate),
+  AssociateSetField: lenient(associate),
+  AssociateArrayField: lenient((container: Struct, name: string, chunks: Value) => {
+    const elements = fieldNamed(container, name);
+    if (Array.isArray(chunks) && Array.isArray(elements) && chunks.length !== elements.length)
+      throw new SpecFault(
+        `${name} has ${elements.length} elements, but ${chunks.length} chunks are given`,
+        undefined,
+      );
+    return associate(container, name, chunks);
+  }),
+  AssociateMapField: lenient((container: Struct, name: string, keys: Value, values: Value) =>
+    associate(container, name, [keys, values]),
+  ),
+  GetFieldAssociation: strict(
+    (container: Struct, name: string) => associations.get(container)?.get(name) ?? null,
+  ),
+  AssignFieldEncodingInfo: strict((container: Struct, name: string, start: number, bits: number) =>
+    container.shape.indexOf(name) < 0 ? undefined : associate(container, name, [start, bits]),
+  ),
+};

@@ -1,0 +1,71 @@
+import { decodeText } from "../../primitives/text.js";
+import { Bytes, type BitStream } from "../bytes.js";
+import { SpecFault } from "../host.js";
+import { strict, type Library } from "./intrinsic.js";
+
+/** Offsets count bits from the start of the stream, not from its position. */
+function checkRange({ bytes }: BitStream, offset: number, bits: number): void {
+  if (offset >= 0 && bits >= 0 && offset + bits <= 8 * bytes.length) return;
+  throw new SpecFault(
+    `${bits} bits at bit ${offset} are not all inside a stream of ${8 * bytes.length} bits`,
+    undefined,
+    "truncated",
+  );
+}
+
+function byteAt({ data, start }: Bytes, offset: number): number {
+  const at = start + (offset >>> 3);
+  const shift = offset & 7;
+  return shift === 0 ? data[at] : ((data[at] << shift) | (data[at + 1] >> (8 - shift))) & 0xff;
+}
+
+function peekByte(stream: BitStream, offset: number): number {
+  checkRange(stream, offset, 8);
+  return byteAt(stream.bytes, offset);
+}
+
+/** A last byte that is not full has its bits at the top. */
+function peekBits(stream: BitStream, offset: number, bits: number): Bytes {
+  checkRange(stream, offset, bits);
+  if (offset % 8 === 0 && bits % 8 === 0) return stream.bytes.slice(offset / 8, (offset + bits) / 8);
+  const data = Uint8Array.from({ length: Math.ceil(bits / 8) }, (_, at) =>
+    byteAt(stream.bytes, offset + 8 * at),
+  );
+  data[data.length - 1] &= 0xff << (-bits & 7);
+  return Bytes.of(data);
+}
+
+const bytePosition = strict((stream: BitStream) => Math.floor(stream.position / 8));
+const byteLength = strict((stream: BitStream) => stream.bytes.length);
+
+/** A stream's characters are its bytes. */
+export const STREAMS: Library = {
+  BitPosition: strict((stream: BitStream) => stream.position),
+  BitLength: strict((stream: BitStream) => 8 * stream.bytes.length),
+  BytePosition: bytePosition,
+  ByteLength: byteLength,
+  CharPosition: bytePosition,
+  CharLength: byteLength,
+  StartBitPosition: strict(() => 0),
+  CurrentBit: strict((stream: BitStream) => {
+    const bit = peekBits(stream, stream.position, 1);
+    return bit.data[bit.start] !== 0;
+  }),
+  CurrentByte: strict((stream: BitStream) => peekByte(stream, stream.position)),
+  CurrentChar: strict((stream: BitStream) => String.fromCharCode(peekByte(stream, stream.position))),
+  PeekByte: strict(peekByte),
+  PeekBits: strict(peekBits),
+  PeekBytes: strict((stream: BitStream, offset: number, count: number) =>
+    peekBits(stream, offset, 8 * count),
+  ),
+  PeekChars: strict((stream: BitStream, offset: number, count: number) => {
+    const { data, start, end } = peekBits(stream, offset, 8 * count);
+    return decodeText(data, start, end, "latin1");
+  }),
+  Rest: strict(({ bytes, position }: BitStream) => bytes.slice(Math.ceil(position / 8), bytes.length)),
+  ReadBytes: strict((stream: BitStream, count: number) => {
+    const bytes = peekBits(stream, stream.position, 8 * count);
+    stream.position += 8 * count;
+    return bytes;
+  }),
+};

@@ -1,0 +1,95 @@
+const check = (name: string): string =>
+  ["", "any message context, ", "any message context, DiagnosisLevel level, "]
+    .flatMap((details) =>
+      ["string", "string()"].map(
+        (text) => `extern bool ${name}(bool condition, ${details}${text} description);`,
+      ),
+    )
+    .join("\n");
+
+const modality = (name: string, first: string[]): string =>
+  [
+    [],
+    ["string identifier"],
+    ["map<string, bool> perVendor"],
+    ["string identifier", "map<string, bool> perVendor"],
+  ]
+    .map((rest) => `extern bool ${name}(${[...first, ...rest].join(", ")});`)
+    .join("\n");
+
+/** Messages and endpoints, diagnostics, logs, modalities, and what the runtime knows about the frame. */
+export const MESSAGES = `
+pattern DiagnosisLevel = flags { Error = 1, Warning = 2, Information = 4, Local = 8 };
+pattern DiagnosisType = flags { Application = 1, Validation = 2, InsufficientData = 4, Parsing = 8 };
+annotation DateTime Timestamp;
+annotation DateTime EndTimestamp;
+annotation double TimeElapsed;
+annotation guid SessionId;
+annotation uint MessageNumber;
+annotation string Comment;
+annotation map<string, any> Embedded;
+annotation DiagnosisType DiagnosisTypes;
+annotation DiagnosisLevel DiagnosisLevels;
+extern array<any message> get Origins(this any message m);
+extern void set Origins(this any message m, array<any message> origins);
+extern any endpoint GetTransport(this any endpoint x);
+extern T GetTransport<T>(this any endpoint x);
+extern bool HasField(any container, string name);
+extern T GetConfigurableValue<T>();
+extern string GetAlias(string typeName, any x);
+extern string GetAlias(string typeName, any x, any context);
+
+${check("ValidationCheck")}
+${check("ErrorCodeIf")}
+extern bool ReportInsufficientData(any message context, DiagnosisLevel level, string description);
+extern void Report(DiagnosisLevel level, string kind, string text);
+
+pattern LogLevel = enum { Error = 1, Warning = 2, Info = 4 };
+extern void DispatchLog(any x);
+extern void DispatchLog(LogLevel level, any x);
+
+pattern Modality = enum { MAY, SHOULD };
+${modality("Option", ["Modality modality"])}
+${modality("May", [])}
+${modality("Should", [])}
+
+interface Chunk {}
+type BinaryChunk : Chunk { int bitPosition; int bitLength; }
+type CharacterChunk : Chunk { int charPosition; int charLength; }
+type XMLChunk : Chunk { string @xpath; }
+type DataChunks { any DataSource; array<Chunk> Chunks; }
+extern void AssociateField(this any container, string field, DataChunks chunks);
+extern void AssociateArrayField(this any container, string field, array<DataChunks> chunks);
+extern void AssociateArrayField(this any container, string field, map<int, DataChunks> chunks);
+extern void AssociateSetField<T>(this any container, string field, map<T, DataChunks> chunks);
+extern void AssociateMapField<K, D>(this any container, string field, map<K, DataChunks> keys, map<D, DataChunks> values);
+extern any GetFieldAssociation(this any container, string field);
+extern void AssignFieldEncodingInfo(this any container, string field, long firstBit, long bitCount);
+
+extern uint FrameNumber();
+extern int LinkType();
+extern long FrameTime();
+extern int MissingBytes();
+extern binary SourceAddress();
+extern binary DestinationAddress();
+extern T Below<T>();
+extern binary WireBytes(this any record);
+extern T Copy<T>(this T record);
+extern bool IsQuoted();
+extern bool Setting(string name);
+extern optional binary Secret(string label, binary key);
+extern bool OfferPayload(string table, long key, binary payload);
+extern optional binary Reassemble(any key, long offset, binary data, bool last);
+
+extern type Duplex;
+extern Duplex OpenDuplex(string table, any carrier, long serverKey, long clientKey);
+extern void Start(this Duplex d, bool toServer, long sequence);
+extern void Write(this Duplex d, bool toServer, long sequence, binary data);
+extern void Skip(this Duplex d, bool toServer, long sequence, long length);
+extern void Acknowledge(this Duplex d, bool toServer, long sequence);
+extern void Append(this Duplex d, bool toServer, binary data);
+extern void End(this Duplex d, bool toServer, long sequence);
+extern void Close(this Duplex d);
+extern void SwitchStream(string endpointName);
+extern void RestartStream(string table);
+`;
