@@ -40,6 +40,48 @@ const common = {
   logLevel: "warning",
 };
 
+const PACKAGES = "src/primitives/packages";
+
+/** Stands in for `packages.ts` under Node: each package is read when a spec first needs it. */
+function lazyPackages() {
+  const loaders = fs.readdirSync(PACKAGES).map((file) => {
+    const name = path.basename(file, ".ts");
+    return `let ${name};
+export const load${name[0].toUpperCase()}${name.slice(1)} = () => (${name} ??= load("./package-${name}.cjs"));`;
+  });
+  return `import { createRequire } from "node:module";
+const load = (file) => createRequire(import.meta.url)(file);
+${loaders.join("\n")}\n`;
+}
+
+/** The ES modules import `#packages`, which package.json resolves by platform. */
+async function buildPackages() {
+  const entryPoints = filesUnder(PACKAGES).map((file) => ({
+    in: file,
+    out: `package-${path.basename(file, ".ts")}`,
+  }));
+  // @noble has no CommonJS form to require, so it alone is bundled.
+  const external = ["decimal.js", "fflate", "re2js"];
+  await Promise.all([
+    build({
+      ...common,
+      packages: "bundle",
+      external,
+      entryPoints,
+      outdir: OUT,
+      format: "cjs",
+      outExtension: { ".js": ".cjs" },
+    }),
+    build({ ...common, entryPoints: [`${PACKAGES}.ts`], outfile: `${OUT}/packages.js`, format: "esm" }),
+  ]);
+  fs.writeFileSync(`${OUT}/packages-node.js`, lazyPackages());
+}
+
+const replacePackages = (contents) => ({
+  name: "packages",
+  setup: (plugin) => plugin.onLoad({ filter: /primitives.packages\.ts$/ }, () => ({ contents })),
+});
+
 function buildModules() {
   const entries = [["src/index.ts", "index"], ["src/node/index.ts", "node"], ...detached, ...workers];
   const libraryData = {
@@ -53,7 +95,8 @@ function buildModules() {
     outdir: OUT,
     format: "esm",
     splitting: true,
-    plugins: [libraryData],
+    external: ["#packages"],
+    plugins: [libraryData, replacePackages('export * from "#packages";')],
   });
 }
 
@@ -79,7 +122,7 @@ function buildBin() {
     banner: {
       js: '#!/usr/bin/env node\n"use strict";const binUrl = require("node:url").pathToFileURL(__filename).href;',
     },
-    plugins: [detach],
+    plugins: [detach, replacePackages(lazyPackages())],
   });
 }
 
@@ -118,7 +161,7 @@ function isCurrent() {
 async function main() {
   if (process.argv.includes("--if-stale") && isCurrent()) return;
   for (const stale of [STAMP, OUT]) fs.rmSync(stale, { recursive: true, force: true });
-  await Promise.all([buildModules(), buildBin()]);
+  await Promise.all([buildModules(), buildBin(), buildPackages()]);
   fs.chmodSync(`${OUT}/wirelens.cjs`, 0o755);
   await buildLibrary();
   if (process.argv.includes("--types")) {
