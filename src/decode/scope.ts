@@ -1,0 +1,80 @@
+import { Env, SpecFault } from "../interpret/host.js";
+import type { Value } from "../interpret/value.js";
+import type { Expr } from "../model/expression.js";
+import type { Engine } from "./engine.js";
+import type { Layout } from "./layout.js";
+import { computed, conditionOf, evaluate, type Condition, type Operand } from "./operand.js";
+import { TapeExpressions } from "./tape-expressions.js";
+import type { Tape } from "./tape.js";
+
+export type TapeValue = (tape: Tape, at: number, subject: Value) => Value;
+
+/** Compiles the expressions of one record: onto the tape where it can, else through the interpreter. */
+export class Scope {
+  readonly onTape: TapeExpressions;
+
+  constructor(
+    readonly engine: Engine,
+    /** Null for a wire that a `decode` expression gives, which sees the scope of its caller. */
+    readonly layout: Layout | null,
+    private readonly subject: string | null = null,
+  ) {
+    this.onTape = new TapeExpressions(engine.program, layout, "self", subject);
+  }
+
+  /** The scope of a constraint on one field. */
+  about(field: string): Scope {
+    return new Scope(this.engine, this.layout, field);
+  }
+
+  value(expr: Expr): TapeValue {
+    const { engine, layout } = this;
+    const subjectIndex = layout && this.subject !== null ? layout.shape.indexOf(this.subject) : -1;
+    let compiled: ((env: Env) => Value) | undefined;
+    return (tape, at, subject) => {
+      const env = layout ? new Env(tape.view(at), []) : new Env(tape.outer?.self ?? null, tape.outer?.locals ?? []);
+      env.subject = subjectIndex < 0 ? subject : env.self?.get(subjectIndex);
+      return (compiled ??= engine.interpreter.expression(expr))(env);
+    };
+  }
+
+  /** A value for a parameter; an integer is computed on the tape if it can be. */
+  argument(expr: Expr): TapeValue {
+    const operand = expr.type.kind === "int" ? this.onTape.number(expr) : null;
+    return operand ? (tape, at) => evaluate(operand, tape, at) : this.value(expr);
+  }
+
+  number(expr: Expr): Operand {
+    const operand = this.onTape.number(expr);
+    if (operand) return operand;
+    const value = this.value(expr);
+    return computed(-Infinity, Infinity, (tape, at) => {
+      const result = value(tape, at, undefined);
+      if (result === undefined || result === null) throw new SpecFault("a size or count has no value", expr.at);
+      return Number(result);
+    });
+  }
+
+  condition(expr: Expr): Condition {
+    const condition = this.onTape.condition(expr);
+    if (condition) return condition;
+    const value = this.value(expr);
+    return conditionOf((tape, at) => value(tape, at, undefined) === true);
+  }
+
+  /** A condition that may peek ahead. It is false if it peeks past the end, unless more input may come. */
+  guard(expr: Expr): Condition {
+    const condition = this.onTape.condition(expr);
+    if (condition) return condition;
+    const value = this.value(expr);
+    return conditionOf((tape, at) => {
+      try {
+        return value(tape, at, undefined) === true;
+      } catch (fault) {
+        if (!(fault instanceof SpecFault) || fault.kind !== "truncated" || tape.waiting) throw fault;
+        tape.starved = true;
+        return false;
+      }
+    });
+  }
+}

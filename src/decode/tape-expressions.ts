@@ -1,0 +1,238 @@
+import type { BinaryOperator, Expr, Stmt } from "../model/expression.js";
+import { MESSAGE_SLOT } from "../model/network.js";
+import type { Program } from "../model/program.js";
+import { rewrite } from "../model/walk.js";
+import { combine, fitTo } from "./arithmetic.js";
+import type { Layout } from "./layout.js";
+import { affine, computed, Condition, conditionOf, constant, evaluate, holds, nonZero, type Operand } from "./operand.js";
+import { DECODING, FIRST, LAST, STATE } from "./tape.js";
+
+/** The largest position: the tape holds 32-bit integers. */
+export const MOST_BITS = 0x7fffffff;
+const DEEPEST_INLINING = 8;
+
+/** The expression that a function with nothing but a `return` yields. */
+export function soleResult(body: Stmt | undefined): Expr | undefined {
+  if (body?.kind === "block" && body.body.length === 1) return soleResult(body.body[0]);
+  return body?.kind === "return" ? body.value : undefined;
+}
+
+/** Compiles the integer and boolean expressions that need no values, only bits; null for all others. */
+export class TapeExpressions {
+  private inlining = 0;
+
+  constructor(
+    private readonly program: Program,
+    private readonly layout: Layout | null,
+    /** How the record is spelt: `self`, or in a rule the message. */
+    private readonly record: "self" | "message",
+    /** The field that `subject` stands for. */
+    private readonly subject: string | null,
+  ) {}
+
+  number(expr: Expr): Operand | null {
+    if (expr.type.kind === "bool") {
+      const path = this.path(expr);
+      const condition = path ? null : this.condition(expr);
+      if (!condition) return path && this.field(path, (derived) => this.number(derived));
+      return computed(0, 1, (tape, at) => (holds(condition, tape, at) ? 1 : 0));
+    }
+    if (expr.type.kind !== "int") return null;
+    switch (expr.kind) {
+      case "literal":
+        return typeof expr.value === "number" ? constant(expr.value) : null;
+      case "subject":
+      case "field": {
+        const path = this.path(expr);
+        return path && this.field(path, (derived) => this.number(derived));
+      }
+      case "convert":
+        return fitTo(this.number(expr.operand), expr.type);
+      case "unary": {
+        const operand = expr.operator === "!" ? null : this.number(expr.operand);
+        return operand && fitTo(affine(operand, -1, expr.operator === "~" ? -1 : 0), expr.type);
+      }
+      case "binary": {
+        const [left, right] = [this.number(expr.left), this.number(expr.right)];
+        return left && right && fitTo(combine(expr.operator, left, right), expr.type);
+      }
+      case "conditional": {
+        const [test, yes, no] = [this.condition(expr.condition), this.number(expr.then), this.number(expr.otherwise)];
+        if (!test || !yes || !no) return null;
+        return computed(Math.min(yes.low, no.low), Math.max(yes.high, no.high), (tape, at) =>
+          evaluate(holds(test, tape, at) ? yes : no, tape, at),
+        );
+      }
+      case "position":
+        return this.position(expr);
+      case "progress":
+        return expr.of === "remaining"
+          ? computed(0, MOST_BITS, (tape) => tape.limit - tape.position)
+          : computed(0, MOST_BITS, (tape, at) => tape.position - tape.ints[at + FIRST]);
+      case "intrinsic":
+        return this.intrinsic(expr);
+      default:
+        return this.inline(expr, (body) => this.number(body));
+    }
+  }
+
+  condition(expr: Expr): Condition | null {
+    if (expr.type.kind !== "bool") return null;
+    switch (expr.kind) {
+      case "literal":
+        return nonZero(constant(Number(expr.value)));
+      case "subject":
+      case "field": {
+        const operand = this.number(expr);
+        return operand && nonZero(operand);
+      }
+      case "convert": {
+        const operand = this.number(expr.operand);
+        return operand && nonZero(operand);
+      }
+      case "unary": {
+        const inner = this.condition(expr.operand);
+        return inner && new Condition(inner.operand, inner.low, inner.high, !inner.inside);
+      }
+      case "binary":
+        if (expr.operator === "&&" || expr.operator === "||") return this.junction(expr.operator, expr.left, expr.right);
+        if (expr.operator === "in") return this.membership(expr.left, expr.right);
+        return this.presence(expr) ?? this.comparison(expr.operator, expr.left, expr.right);
+      case "is":
+        if (expr.pattern.kind === "equals") return this.comparison("==", expr.operand, expr.pattern.value);
+        return expr.pattern.kind === "inEnum" ? this.enumMembership(expr.operand, expr.pattern.id) : null;
+      default:
+        return this.inline(expr, (body) => this.condition(body));
+    }
+  }
+
+  /** The chain of field names that an expression reads from the record. */
+  path(expr: Expr): string[] | null {
+    if (expr.kind === "subject") return this.subject === null ? null : [this.subject];
+    if (expr.kind !== "field") return null;
+    if (this.isRecord(expr.target)) return [expr.name];
+    const outer = this.path(expr.target);
+    return outer && [...outer, expr.name];
+  }
+
+  private isRecord(expr: Expr): boolean {
+    if (expr.kind === "convert") return this.isRecord(expr.operand);
+    return this.record === "self" ? expr.kind === "self" : expr.kind === "local" && expr.slot === MESSAGE_SLOT;
+  }
+
+  private field(path: string[], compile: (derived: Expr) => Operand | null): Operand | null {
+    const derived = path.length === 1 ? this.layout?.slot(path[0])?.field.derived : undefined;
+    return derived ? this.deeper(this.asOwn(derived, []), compile) : (this.layout?.operand(path) ?? null);
+  }
+
+  /** Constants, and calls of functions that are one expression, are as good as their text. */
+  private inline<Result>(expr: Expr, compile: (body: Expr) => Result | null): Result | null {
+    if (expr.kind === "global") {
+      const { constant: fixed, initial } = this.program.global(expr.id);
+      return fixed && initial ? this.deeper(initial, compile) : null;
+    }
+    if (expr.kind !== "call" || (expr.receiver && !this.isRecord(expr.receiver))) return null;
+    const body = soleResult(this.program.function(expr.id).body);
+    return body ? this.deeper(this.asOwn(body, expr.arguments), compile) : null;
+  }
+
+  private asOwn(body: Expr, parameters: readonly Expr[]): Expr {
+    return rewrite(body, (node) => {
+      if (node.kind === "local") return parameters[node.slot] ?? { kind: "input", type: node.type };
+      if (node.kind !== "self" || this.record === "self") return undefined;
+      return { kind: "local", slot: MESSAGE_SLOT, type: node.type };
+    });
+  }
+
+  private deeper<Result>(body: Expr, compile: (body: Expr) => Result | null): Result | null {
+    if (this.inlining === DEEPEST_INLINING) return null;
+    this.inlining++;
+    const result = compile(body);
+    this.inlining--;
+    return result;
+  }
+
+  private position({ of, name }: Expr & { kind: "position" }): Operand | null {
+    if (name !== undefined) return this.layout?.slot(name)?.position(of) ?? null;
+    if (of === "start") return constant(0);
+    return computed(0, MOST_BITS, (tape, at) => {
+      const { ints } = tape;
+      return (ints[at + STATE] === DECODING ? tape.limit : ints[at + LAST]) - ints[at + FIRST];
+    });
+  }
+
+  private intrinsic({ name, arguments: [first, second] }: Expr & { kind: "intrinsic" }): Operand | null {
+    if (name === "Count" && first?.type.kind === "bytes") {
+      const path = this.path(first);
+      return path?.length === 1 ? (this.layout?.slot(path[0])?.byteCount() ?? null) : null;
+    }
+    if ((name !== "Min" && name !== "Max") || !second) return null;
+    const [a, b, pick] = [this.number(first), this.number(second), name === "Min" ? Math.min : Math.max];
+    if (!a || !b) return null;
+    return computed(pick(a.low, b.low), pick(a.high, b.high), (tape, at) => pick(evaluate(a, tape, at), evaluate(b, tape, at)));
+  }
+
+  private junction(operator: "&&" | "||", left: Expr, right: Expr): Condition | null {
+    const [a, b] = [this.condition(left), this.condition(right)];
+    if (!a || !b) return null;
+    return nonZero(
+      operator === "&&"
+        ? computed(0, 1, (tape, at) => (holds(a, tape, at) && holds(b, tape, at) ? 1 : 0))
+        : computed(0, 1, (tape, at) => (holds(a, tape, at) || holds(b, tape, at) ? 1 : 0)),
+    );
+  }
+
+  /** `field == nothing` and `field != nothing`. */
+  private presence({ operator, left, right }: Expr & { kind: "binary" }): Condition | null {
+    const bare = (side: Expr): Expr => (side.kind === "convert" ? bare(side.operand) : side);
+    const [path, other] = [this.path(bare(left)), bare(right)];
+    if (path?.length !== 1 || other.kind !== "literal" || other.value !== undefined) return null;
+    const present = operator === "==" || operator === "!=" ? this.layout?.slot(path[0])?.presence() : null;
+    return present ? new Condition(present, 0, 0, operator === "==") : null;
+  }
+
+  private comparison(operator: BinaryOperator, left: Expr, right: Expr): Condition | null {
+    const [a, b] = [this.number(left), this.number(right)];
+    if (!a || !b) return null;
+    const [operand, bound] = b.isConstant ? [a, b.add] : [combine("-", a, b), 0];
+    if (!operand || !Number.isSafeInteger(operand.low) || !Number.isSafeInteger(operand.high)) return null;
+    switch (operator) {
+      case "==":
+      case "!=":
+        return new Condition(operand, bound, bound, operator === "==");
+      case "<":
+      case ">=":
+        return new Condition(operand, operand.low, bound - 1, operator === "<");
+      case "<=":
+      case ">":
+        return new Condition(operand, operand.low, bound, operator === "<=");
+      default:
+        return null;
+    }
+  }
+
+  private membership(element: Expr, collection: Expr): Condition | null {
+    if (collection.kind === "convert") return this.membership(element, collection.operand);
+    if (collection.kind === "global") return this.inline(collection, (body) => this.membership(element, body));
+    const operand = this.number(element);
+    if (!operand) return null;
+    if (collection.kind === "binary" && collection.operator === "..") {
+      const [low, high] = [this.number(collection.left), this.number(collection.right)];
+      return low?.isConstant && high?.isConstant ? new Condition(operand, low.add, high.add, true) : null;
+    }
+    if (collection.kind !== "collection") return null;
+    const members = collection.elements.map((member) => this.number(member));
+    if (!members.every((member) => member?.isConstant)) return null;
+    return oneOf(operand, members.map((member) => member?.add));
+  }
+
+  private enumMembership(element: Expr, id: string): Condition | null {
+    const [operand, { members, flags }] = [this.number(element), this.program.enumeration(id)];
+    return operand && !flags ? oneOf(operand, members.map((member) => member.value)) : null;
+  }
+}
+
+function oneOf(operand: Operand, members: unknown[]): Condition {
+  const set = new Set(members);
+  return conditionOf((tape, at) => set.has(evaluate(operand, tape, at)));
+}

@@ -1,0 +1,238 @@
+import { Bytes, Source } from "../interpret/bytes.js";
+import type { Env } from "../interpret/host.js";
+import { retain, Struct, type Backing } from "../interpret/struct.js";
+import type { Value } from "../interpret/value.js";
+import type { DiagnosticLevel } from "../model/wire.js";
+import type { Place } from "../syntax/source.js";
+import { copyBits } from "./bits.js";
+import { sizeText, type Diagnostic } from "./diagnostic.js";
+import type { Layout } from "./layout.js";
+
+/*
+ * The tape says where things lie; it holds no values. A record is a header and then its cells: one for
+ * each run of fixed-size fields, and one for each other field. Positions are bits from the start of the
+ * record's source. What a cell's LINK and EXTRA mean is up to the node that decodes it.
+ *
+ *   SHAPE SOURCE FIRST LAST VIEW STATE | START END LINK EXTRA | START END LINK EXTRA | ...
+ */
+export const SHAPE = 0;
+export const SOURCE = 1;
+export const FIRST = 2;
+/** Exclusive. */
+export const LAST = 3;
+/** Index in `refs` of the record's `Struct`, once somebody has asked for it. */
+export const VIEW = 4;
+export const STATE = 5;
+export const HEADER = 6;
+
+/** `ABSENT` in a field that was not decoded. */
+export const START = 0;
+export const END = 1;
+export const LINK = 2;
+export const EXTRA = 3;
+export const CELL = 4;
+export const ABSENT = -1;
+
+/** What decoding returns, and a record's `STATE`. `SHORT` means that more input could have made it succeed. */
+export const OK = 0;
+export const SHORT = 1;
+export const FAILED = 2;
+export const DECODING = 3;
+
+/** Where an interrupted list or search of a stream's message goes on when more bytes have come. */
+export interface Checkpoint {
+  readonly owner: object;
+  readonly start: number;
+  position: number;
+  count: number;
+}
+
+const NO_DATA = new Uint8Array(0);
+export const FRAME_LABEL = "frame";
+/** Stands in a record's cache for a field that a spec has set to `nothing`. */
+export const CLEARED: Value = [];
+
+/** The entries of one frame or message, and the position of the decoder that writes them. */
+export class Tape implements Backing {
+  top = 0;
+  /** Values that cannot be read again from the bytes, and the views of records. */
+  refs: Value[] = [];
+  refCount = 0;
+  sources: Source[] = [];
+  sourceCount = 0;
+  diagnostics: Diagnostic[] = [];
+  edited = false;
+  pinned = false;
+  sealed = false;
+
+  source = 0;
+  data: Uint8Array = NO_DATA;
+  origin = 0;
+  position = 0;
+  /** The end of the region. */
+  limit = 0;
+  /** The region ends because the input does, not because a size says so. */
+  open = true;
+  /** More input may come, so whatever takes "the rest" must wait. */
+  streaming = false;
+  /** The input is known to be cut short, so running out of it is no fault of the sender's. */
+  cut = false;
+  /** After `SHORT`, the least limit that could succeed. */
+  need = 0;
+  /** Start of the outermost record, which compression pointers count from. */
+  root = 0;
+  depth = 0;
+  work = 0;
+  /** A guard or a hand-written decoder has looked past the end of the input. */
+  starved = false;
+  checkpoints: Checkpoint[] | null = null;
+  /** The caller's scope, for the expressions of a wire that belongs to no record. */
+  outer: Env | null = null;
+
+  constructor(
+    public ints: Int32Array,
+    /** By shape number. */
+    readonly layouts: readonly Layout[],
+    readonly diagnosing: boolean,
+  ) {}
+
+  reset(): void {
+    this.top = this.refCount = this.sourceCount = this.work = this.depth = 0;
+    this.edited = false;
+    if (this.diagnostics.length > 0) this.diagnostics = [];
+  }
+
+  allocate(size: number): number {
+    const at = this.top;
+    if ((this.top = at + size) > this.ints.length) this.grow();
+    return at;
+  }
+
+  private grow(): void {
+    const ints = new Int32Array(this.top * 2);
+    ints.set(this.ints);
+    this.ints = ints;
+  }
+
+  newCell(size: number): number {
+    const cell = this.allocate(size);
+    this.ints[cell + START] = ABSENT;
+    return cell;
+  }
+
+  keep(value: Value): number {
+    this.refs[this.refCount] = value;
+    return this.refCount++;
+  }
+
+  /** Returns the index of the source, which it adds unless it is there. */
+  addSource(source: Source): number {
+    for (let index = this.sourceCount - 1; index >= 0; index--) if (this.sources[index] === source) return index;
+    this.sources[this.sourceCount] = source;
+    return this.sourceCount++;
+  }
+
+  select(index: number): void {
+    const source = this.sources[index];
+    this.source = index;
+    this.data = source.data;
+    this.origin = source.origin;
+  }
+
+  view(at: number): Struct {
+    const known = this.ints[at + VIEW];
+    if (known !== ABSENT) return this.refs[known] as Struct;
+    const view = new Struct(this.layouts[this.ints[at + SHAPE]].shape, null, this, at);
+    this.ints[at + VIEW] = this.keep(view);
+    return view;
+  }
+
+  bytes(sourceIndex: number, start: number, end: number): Bytes {
+    const source = this.sources[sourceIndex];
+    const { data, origin } = source;
+    if (((start | end) & 7) !== 0) return Bytes.of(copyBits(data, origin, start, end));
+    return new Bytes(data, origin + (start >> 3), origin + (end >> 3), source);
+  }
+
+  read(record: Struct, index: number): Value {
+    const cached = record.cache?.[index];
+    if (cached !== undefined) return cached === CLEARED ? undefined : cached;
+    return this.layouts[record.shape.number].slots[index].read(this, record);
+  }
+
+  write(record: Struct, index: number, value: Value): void {
+    if (this.sealed) retain(value);
+    (record.cache ??= [])[index] = value === undefined ? CLEARED : value;
+    if (record.shape.fields[index].wire) this.edited = true;
+  }
+
+  pin(): void {
+    this.pinned = true;
+  }
+
+  /** Makes a pinned tape independent of the capture's buffer, and returns its array for the next tape to use. */
+  seal(): Int32Array {
+    const spare = this.ints;
+    this.ints = spare.slice(0, this.top);
+    this.sealed = true;
+    this.refs.length = this.refCount;
+    this.sources.length = this.sourceCount;
+    this.data = NO_DATA;
+    for (const value of this.refs) {
+      if (value instanceof Struct && value.backing === this) {
+        if (value.cache) retain(value.cache);
+        value.annotations?.forEach(retain);
+        if (value.origins) retain(value.origins);
+      } else retain(value);
+    }
+    for (const source of this.sources) {
+      if (!source.transient) continue;
+      source.data = new Bytes(source.data, source.origin, source.origin + source.length, null).copy();
+      source.origin = 0;
+      source.transient = false;
+    }
+    return spare;
+  }
+
+  report(level: DiagnosticLevel, kind: string, message: string, bitOffset: number, spec: Place | null): void {
+    const diagnostic: Diagnostic = { level, kind, path: "", bitOffset, message, spec };
+    const label = this.sources[this.source]?.label ?? FRAME_LABEL;
+    if (label !== FRAME_LABEL) diagnostic.buffer = label;
+    this.diagnostics.push(diagnostic);
+  }
+
+  fail(kind: string, message: string, spec: Place | null = null): number {
+    this.report("error", kind, message, this.position, spec);
+    return FAILED;
+  }
+
+  /** What stands at the current position would end at `need`, past the limit. */
+  short(need: number): number {
+    const left = this.limit - this.position;
+    const wanted = need === Infinity ? "more" : sizeText(need - this.position);
+    const message = this.diagnosing ? `needs ${wanted}, but ${left === 0 ? "nothing is" : `only ${sizeText(left)} ${left === 8 ? "is" : "are"}`} left` : "";
+    this.fail(this.open && this.cut ? "truncated" : "malformed", message);
+    this.need = need;
+    return this.open ? SHORT : FAILED;
+  }
+
+  /** Whether the end of the region is only where the stream has come to so far. */
+  get waiting(): boolean {
+    return this.streaming && this.open;
+  }
+
+  checkpoint(owner: object, start: number): Checkpoint | undefined {
+    return this.checkpoints?.find((known) => known.owner === owner && known.start === start);
+  }
+}
+
+export function tapeOf(record: Struct): Tape | null {
+  return record.backing as Tape | null;
+}
+
+/** For the caller's own bytes, which may change once they are decoded. */
+export function inputSource(): Source {
+  const source = new Source(NO_DATA, 0, 0, FRAME_LABEL);
+  source.transient = true;
+  return source;
+}

@@ -1,0 +1,109 @@
+import { Env } from "../interpret/host.js";
+import { zeroOf } from "../interpret/interpreter.js";
+import { retain, Struct } from "../interpret/struct.js";
+import type { Value } from "../interpret/value.js";
+import type { ActorDef, RuleDef } from "../model/network.js";
+import type { Id } from "../model/type.js";
+import { Instance } from "./instance.js";
+import type { Network } from "./network.js";
+
+const stopped = new WeakSet<Struct>();
+
+/** An actor type, and the states of its instances, which live in the endpoint instances that they serve. */
+export class Actor {
+  /** It runs only where a `start` statement has put it. */
+  readonly isExplicit: boolean;
+  private shared: Struct | null = null;
+
+  constructor(
+    readonly def: ActorDef,
+    private readonly network: Network,
+  ) {
+    this.isExplicit = !def.implicit && !def.autostart;
+  }
+
+  /** Null once it has stopped. */
+  stateOn(instance: Instance, rule: Pick<RuleDef, "parameter">): Struct | null {
+    let state = this.existing(instance);
+    if (!state) {
+      state = this.create(this.def.parameters.map(({ endpoint }) => this.partner(instance, endpoint)));
+      if (this.def.shared) this.shared = state;
+      else (instance.states ??= new Map()).set(this, state);
+    }
+    if (this.def.shared && rule.parameter !== undefined) state.set(state.shape.indexOf(rule.parameter), instance);
+    return this.network.anyStopped && stopped.has(state) ? null : state;
+  }
+
+  private existing(instance: Instance): Struct | null | undefined {
+    if (this.def.implicit) return instance;
+    return this.def.shared ? this.shared : (instance.states?.get(this) as Struct | undefined);
+  }
+
+  /** The instance that goes with `instance` for another of the actor's endpoints. */
+  private partner(instance: Instance, id: Id | undefined): Value {
+    for (let each: Instance | null = instance; each; each = each.over) if (each.shape.def.id === id) return each;
+    const endpoint = id === undefined ? undefined : this.network.endpoint(id);
+    return endpoint?.def.indices === 0 ? this.network.instances.bind(endpoint, [], endpoint.def.over ? instance : null) : null;
+  }
+
+  startedOn(instance: Instance, rule: Pick<RuleDef, "parameter">): Struct[] {
+    const states = this.def.shared ? (this.shared ? [this.shared] : []) : (instance.states?.get(this) as Struct[] | undefined);
+    return (states ?? []).filter((state) => {
+      const parameter = state.shape.indexOf(rule.parameter ?? "");
+      if (this.def.shared && parameter >= 0) state.set(parameter, instance);
+      return !stopped.has(state) && (parameter < 0 || state.get(parameter) === instance);
+    });
+  }
+
+  start(values: Value[]): void {
+    retain(values);
+    if (this.def.shared) return void (this.shared ??= this.create(values));
+    const state = this.create(values);
+    for (const instance of new Set(values)) {
+      if (!(instance instanceof Instance)) continue;
+      const others = this.isExplicit ? this.startedOn(instance, {}) : null;
+      (instance.states ??= new Map()).set(this, others ? [...others, state] : state);
+    }
+  }
+
+  static stop(state: Struct): void {
+    stopped.add(state);
+  }
+
+  destruct(instance: Instance): void {
+    for (const { endpoint, body } of this.def.destructors ?? []) {
+      if (endpoint !== instance.shape.def.id) continue;
+      const states = this.isExplicit ? this.startedOn(instance, {}) : [this.stateOn(instance, {})];
+      for (const state of states) {
+        try {
+          if (state) this.network.compiledStatement(body)(new Env(state, [instance]));
+        } catch (thrown) {
+          this.network.caught(thrown, this.network.current, this.def.at);
+        }
+      }
+    }
+  }
+
+  private create(parameters: readonly Value[]): Struct {
+    const shape = this.network.shapes.of(this.def.id);
+    const values = shape.fields.map(({ type }, index) => (index < parameters.length ? parameters[index] : zeroOf(type)));
+    const state = new Struct(shape, values, null, 0);
+    shape.fields.forEach(({ initial }, index) => {
+      if (initial) retain((values[index] = this.network.compiled(initial)(new Env(state, []))));
+    });
+    return state;
+  }
+}
+
+/** The order of section 2.9.3: declared priorities first; then implicit actors, those with priorities, the rest. */
+export function byPriority(actors: readonly Actor[]): Actor[] {
+  const rank = ({ def }: Actor): number => (def.last ? 3 : def.implicit ? 0 : (def.follows?.length ?? def.precedes?.length) ? 1 : 2);
+  const waiting = [...actors].sort((a, b) => rank(a) - rank(b));
+  const before = (a: ActorDef, b: ActorDef): boolean => a !== b && Boolean(a.precedes?.includes(b.id) || b.follows?.includes(a.id));
+  const ordered: Actor[] = [];
+  while (waiting.length > 0) {
+    const ready = waiting.findIndex(({ def }) => !waiting.some((other) => before(other.def, def)));
+    ordered.push(...waiting.splice(Math.max(0, ready), 1));
+  }
+  return ordered;
+}

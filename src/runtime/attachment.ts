@@ -1,0 +1,142 @@
+import { decodeRecord } from "../decode/decode-record.js";
+import { prefixPaths } from "../decode/diagnostic.js";
+import type { Layout } from "../decode/layout.js";
+import { FAILED, LAST, OK, STATE, type Tape } from "../decode/tape.js";
+import type { Bytes } from "../interpret/bytes.js";
+import { Env, SpecFault, type Evaluate } from "../interpret/host.js";
+import type { Value } from "../interpret/value.js";
+import type { Direction } from "../model/expression.js";
+import type { AttachmentDef } from "../model/network.js";
+import { layerNameOf } from "./catalogue.js";
+import type { Duplex } from "./duplex.js";
+import type { Endpoint } from "./endpoint.js";
+import type { Instance } from "./instance.js";
+import type { Network } from "./network.js";
+import { Route } from "./route.js";
+
+/** What an attachment decodes in one direction, and where that goes. */
+export interface Target {
+  readonly layout: Layout;
+  readonly route: Route;
+}
+
+/** One entry of a table. Its module is read when it first has to decode something. */
+export class Attachment {
+  private forward: Target | null = null;
+  private back: Target | null = null;
+  private when: Evaluate | null = null;
+  private readonly guessed: boolean;
+  private readonly hasWhen: boolean;
+  private readonly repeats: boolean;
+
+  constructor(
+    readonly def: AttachmentDef,
+    /** Whether anybody needs what it decodes; if not, it only claims. */
+    readonly live: boolean,
+    private readonly network: Network,
+  ) {
+    this.guessed = def.keys.length === 0;
+    this.hasWhen = def.when !== undefined;
+    this.repeats = def.repeats ?? false;
+  }
+
+  get endpoint(): Endpoint | null {
+    return this.def.endpoint === undefined ? null : this.network.endpoint(this.def.endpoint);
+  }
+
+  target(back: boolean): Target {
+    return back ? (this.back ??= this.prepare(true)) : (this.forward ??= this.prepare(false));
+  }
+
+  private prepare(back: boolean): Target {
+    const { def, network, endpoint } = this;
+    const layout = network.layout(back ? (def.issues ?? def.accepts) : def.accepts);
+    const direction: Direction = back && endpoint?.def.issues.length ? "issues" : "accepts";
+    return { layout, route: endpoint?.route(layout.shape, direction) ?? new Route(null, layout.shape, direction, network) };
+  }
+
+  /** What its `when` says of these bytes; undefined if it is too early to tell. */
+  recognises(payload: Bytes): boolean | undefined {
+    if (!this.def.when) return true;
+    const env = new Env(null, []);
+    env.subject = payload;
+    this.network.isRecognising = true;
+    try {
+      return ((this.when ??= this.network.interpreter.expression(this.def.when))(env) ?? undefined) as boolean | undefined;
+    } catch (thrown) {
+      return thrown instanceof SpecFault && thrown.kind === "truncated" ? undefined : false;
+    } finally {
+      this.network.isRecognising = false;
+    }
+  }
+
+  /** Takes a whole payload, unless its `when` refuses it, or it was only a guess and does not decode. */
+  claim(tape: Tape, back: boolean, source: number, start: number, end: number): boolean {
+    if (this.hasWhen && this.recognises(tape.bytes(source, start, end)) !== true) return false;
+    if (!this.live && !this.guessed) return true;
+    const { network } = this;
+    const target = this.target(back);
+    let position = start;
+    do {
+      const mark = tape.diagnostics.length;
+      const at = this.decode(tape, target, null, source, position, end);
+      const status = tape.ints[at + STATE];
+      if (this.guessed && position === start && status !== OK && (status === FAILED || !tape.cut)) {
+        tape.diagnostics.length = mark;
+        return false;
+      }
+      if (!this.live) return true;
+      const next = tape.ints[at + LAST];
+      this.deliver(tape, target, at, mark, null);
+      if (status !== OK || next === position) return true;
+      position = next;
+    } while (this.repeats && position < end);
+    if (position < end && network.showsAll) network.addBytesLayer("trailer", source, position, end);
+    return true;
+  }
+
+  /** Returns the entry of the message, whose state says how it went. */
+  decode(tape: Tape, { layout }: Target, duplex: Duplex | null, source: number, start: number, end: number): number {
+    const { network } = this;
+    const values = layout.parameters.length === 0 ? null : this.parametersOf(layout, duplex, tape.bytes(source, start, end));
+    if (source !== tape.source) tape.select(source);
+    tape.root = tape.position = start;
+    tape.limit = end;
+    tape.open = true;
+    tape.cut = network.frameIsCut || network.current.quoted;
+    const at = layout.begin(tape, values);
+    decodeRecord(layout, tape, at);
+    return at;
+  }
+
+  /** Makes the message a layer, with the diagnostics from `mark` on, and dispatches it if it is whole. */
+  deliver(tape: Tape, { layout, route }: Target, at: number, mark: number, duplex: Duplex | null): void {
+    const { network } = this;
+    const { frame, current } = network;
+    const { diagnostics } = tape;
+    if (diagnostics.length > mark) {
+      prefixPaths(diagnostics, mark, layerNameOf(layout.shape), layout.shape.def.at);
+      if (current.quoted) tape.diagnostics = diagnostics.filter(({ kind }, index) => index < mark || kind !== "truncated");
+    }
+    frame.addLayer(layout.shape, at, null, current.layer);
+    if (route.isEmpty || tape.ints[at + STATE] !== OK) return;
+    network.deliver(route, at, null, frame.layerCount - 1, null, duplex);
+  }
+
+  private parametersOf(layout: Layout, duplex: Duplex | null, payload: Bytes): Value[] {
+    const { network, endpoint } = this;
+    let instance: Instance | undefined;
+    return layout.parameters.map(({ field }) => {
+      const given = this.def.arguments?.find(({ name }) => name === field.name);
+      if (given) {
+        const env = new Env(null, []);
+        env.subject = payload;
+        return network.compiled(given.value)(env);
+      }
+      const index = endpoint?.shape.indexOf(field.name) ?? -1;
+      if (!endpoint || index < 0) return undefined;
+      instance ??= duplex ? duplex.instanceOf(endpoint) : network.carried(endpoint, network.current);
+      return instance.get(index);
+    });
+  }
+}

@@ -1,0 +1,71 @@
+import { wireBytes } from "../decode/places.js";
+import { SOURCE } from "../decode/tape.js";
+import { Bytes } from "../interpret/bytes.js";
+import { Struct } from "../interpret/struct.js";
+import type { Delivery } from "./delivery.js";
+import type { Endpoint } from "./endpoint.js";
+import { FlowKey } from "./flow-table.js";
+import { NO_LAYER, type Frame } from "./frame.js";
+import type { Instance } from "./instance.js";
+import type { Network } from "./network.js";
+
+const NO_ADDRESS = Bytes.of(new Uint8Array(0));
+const key = new FlowKey();
+
+/** An address of the nearest layer, from `from` down, that has addresses; empty if none has. */
+export function addressOf(frame: Frame, from: number, side: "source" | "destination"): Bytes {
+  const index = frame.addressedLayer(from);
+  if (index === NO_LAYER) return NO_ADDRESS;
+  const record = frame.layer(index);
+  const value = frame.engine.fieldOf(record, record.shape.indexOf(record.shape.def.layer?.[side] ?? ""));
+  const bytes = value instanceof Struct ? (wireBytes(value) ?? value.values?.[0]) : value;
+  return bytes instanceof Bytes ? bytes : NO_ADDRESS;
+}
+
+/** The instance of a flow endpoint that a message belongs to. */
+export function conversationOf(delivery: Delivery, endpoint: Endpoint, network: Network): Instance {
+  const { tape, frame, instances } = network;
+  const ports = delivery.route?.ports;
+  const sourcePort = ports ? ports[0].number(tape, delivery) : 0;
+  const destinationPort = ports ? ports[1].number(tape, delivery) : 0;
+  const from = delivery.below?.layer ?? NO_LAYER;
+  if (!keyFromTape(frame, from, sourcePort, destinationPort)) {
+    const [source, destination] = [addressOf(frame, from, "source"), addressOf(frame, from, "destination")];
+    const size = Math.max(source.length, destination.length);
+    const both = new Uint8Array(size * 2);
+    both.set(source.view());
+    both.set(destination.view(), size);
+    key.set(both, 0, size, size, sourcePort, destinationPort);
+  }
+  const found = instances.flows.find(endpoint, key);
+  if (found !== null) {
+    instances.touch(found);
+    return found;
+  }
+  const { addresses, indices } = key.copy();
+  const { hash, lowPort, highPort } = key;
+  const instance = instances.create(endpoint, indices.slice(0, endpoint.def.indices), null);
+  instance.addresses = addresses;
+  instance.hash = hash;
+  instance.lowPort = lowPort;
+  instance.highPort = highPort;
+  instances.flows.add(instance);
+  instances.enrol(instance);
+  return instance;
+}
+
+/** Sets the key without making a value, where both addresses are fixed-size fields. */
+function keyFromTape(frame: Frame, from: number, sourcePort: number, destinationPort: number): boolean {
+  const index = frame.addressedLayer(from);
+  if (index === NO_LAYER || frame.layers[index].record !== null) return false;
+  const { tape } = frame;
+  const { shape, at } = frame.layers[index];
+  const slots = tape.layouts[shape.number].addressSlots;
+  if (slots === null) return false;
+  const source = slots[0].start(tape, at);
+  const destination = slots[1].start(tape, at);
+  if (((source | destination) & 7) !== 0) return false;
+  const { data, origin } = tape.sources[tape.ints[at + SOURCE]];
+  key.set(data, origin + (source >> 3), origin + (destination >> 3), slots[0].bits >> 3, sourcePort, destinationPort);
+  return true;
+}

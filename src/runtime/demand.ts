@@ -1,0 +1,84 @@
+import { UNKNOWN, type Effects } from "../model/effects.js";
+import type { Outline } from "../model/outline.js";
+import type { RecordCatalogue } from "./catalogue.js";
+import type { FieldHandle } from "./field-handle.js";
+
+/** What the consumer of frames will read. Work that it cannot observe is left out. */
+export interface Demand {
+  /** The only fields that will be read. Without it, every layer may be. */
+  readonly fields?: readonly FieldHandle[];
+  /** Diagnostics can come from any layer, so with this nothing is pruned. */
+  readonly diagnostics?: boolean;
+}
+
+export const EVERYTHING: Demand = { diagnostics: true };
+
+export function wantsDiagnostics({ fields, diagnostics }: Demand): boolean {
+  return diagnostics === true || (fields?.some((field) => field.demand === "diagnostics") ?? false);
+}
+
+interface Unit extends Effects {
+  readonly owner: object;
+}
+
+/**
+ * The actors, offers, attachments and pairings that must run, or null for all. It works backwards from
+ * the demanded fields: whatever gives something that is needed is live, and then what it needs is needed.
+ */
+export function liveParts(demand: Demand, catalogue: RecordCatalogue, added: Outline["attachments"]): Set<object> | null {
+  const { fields } = demand;
+  if (!fields || wantsDiagnostics(demand) || fields.some((field) => field.demand === "layers")) return null;
+  const givers = new Map<string, Unit[]>();
+  for (const unit of unitsOf(catalogue.outlines, added)) {
+    for (const gift of unit.gives) {
+      if (!givers.get(gift)?.push(unit)) givers.set(gift, [unit]);
+    }
+  }
+  const needed = new Set([UNKNOWN, ...fields.flatMap((field) => field.needs)]);
+  const live = new Set<object>();
+  for (const need of needed) {
+    for (const unit of givers.get(need) ?? []) {
+      if (unit.needs.includes(UNKNOWN)) return null;
+      live.add(unit.owner);
+      for (const further of unit.needs) needed.add(further);
+    }
+  }
+  return live;
+}
+
+function unitsOf(outlines: readonly Outline[], added: Outline["attachments"]): Unit[] {
+  const units: Unit[] = [];
+  const add = (owner: object, { gives, needs }: Effects, moreGives: string[], moreNeeds: string[]): void =>
+    void units.push({ owner, gives: [...gives, ...moreGives], needs: [...needs, ...moreNeeds] });
+  const endpoints = outlines.flatMap((outline) => outline.endpoints);
+  const arrival = (endpoint: string): string[] => [`endpoint ${endpoint}`, `operations ${endpoint}`];
+  for (const { actors, offers, pairings } of outlines) {
+    for (const actor of actors) {
+      // A rule that consumes a message keeps it from the rules after it, even if it gives nothing else.
+      const consumes = actor.consumes.map((endpoint) => `consumer ${endpoint}`);
+      add(actor, actor, consumes, [...actor.listens.flatMap(arrival), ...consumes]);
+    }
+    for (const offer of offers) {
+      const { endpoint, message } = offer;
+      add(offer, offer, [`table ${offer.table}`], endpoint ? [`endpoint ${endpoint}`, `consumer ${endpoint}`] : [`shown ${message}`]);
+    }
+    for (const pairing of pairings) {
+      const builds = pairing.gives.some((gift) => gift.startsWith("operation "));
+      add(pairing, pairing, builds ? [`operations ${pairing.endpoint}`] : [], [`endpoint ${pairing.endpoint}`]);
+    }
+  }
+  for (const endpoint of endpoints) {
+    const server = endpoint.connectedTo?.id;
+    if (server) add(endpoint, { gives: [`endpoint ${endpoint.id}`], needs: arrival(server) }, [], []);
+  }
+  for (const attachment of [...outlines.flatMap((outline) => outline.attachments), ...added]) {
+    const { table, keys, endpoint } = attachment.def;
+    // An entry that nobody needs may still claim a payload ahead of one that somebody does.
+    const [claims, guesses] = [`claim ${table}`, `guess ${table}`];
+    add(attachment.def, { gives: [keys.length > 0 ? claims : guesses], needs: attachment.claimNeeds }, [], []);
+    const name = endpoints.find(({ id }) => id === endpoint)?.name;
+    const reached = [`table ${table}`, `switch ${name}`, claims, ...(keys.length > 0 ? [] : [guesses])];
+    add(attachment, attachment, endpoint ? [`endpoint ${endpoint}`] : [], reached);
+  }
+  return units;
+}

@@ -1,0 +1,141 @@
+import {
+  FRAME_CAPTURED,
+  FRAME_INTERFACE,
+  FRAME_LENGTH,
+  FRAME_LINK,
+  FRAME_NANOSECONDS,
+  FRAME_START,
+  FRAME_STRIDE,
+  NO_LINK,
+  NONE,
+  type FrameBatch,
+} from "../capture/batch.js";
+import { sizeText } from "../decode/diagnostic.js";
+import { inputSource, type Tape } from "../decode/tape.js";
+import type { Program } from "../model/program.js";
+import type { Frame } from "./frame.js";
+import { Network, type Evictions, type NetworkOptions } from "./network.js";
+import { NO_KEY, type Table } from "./table.js";
+
+export type DissectorOptions = NetworkOptions;
+
+/** The table through which frames reach the specs. */
+export const LINK_TABLE = "linktype";
+const NANOSECONDS = 1e9;
+
+/** Dissects the frames of one capture, in order. */
+export class Dissector {
+  readonly network: Network;
+  private readonly links: Table;
+  private source = inputSource();
+  private firstSeconds = NaN;
+  private firstNanoseconds = 0;
+
+  constructor(program: Program, options: DissectorOptions = {}) {
+    this.network = new Network(program, options);
+    this.links = this.network.table(LINK_TABLE);
+  }
+
+  get evictions(): Readonly<Evictions> {
+    return this.network.evictions;
+  }
+
+  /** Whether `finish` may add to the last frame. */
+  get hasHoles(): boolean {
+    for (const duplex of this.network.holding) if (duplex.hasHole) return true;
+    return false;
+  }
+
+  /** The frame that it returns is the same object every time. */
+  dissect(batch: FrameBatch, index: number): Frame {
+    const { network } = this;
+    const { frame } = network;
+    const tape = this.begin(batch, index);
+    network.isOpen = true;
+    network.pool.nextFrame();
+    network.instances.expire();
+    if (network.streamBytes > network.limits.totalBytes) this.shedStreams();
+    if (frame.link !== NO_LINK) {
+      try {
+        this.links.offer(tape, frame.link, NO_KEY, 0, 0, frame.captured * 8);
+      } catch (thrown) {
+        network.caught(thrown, network.root, undefined);
+      }
+    }
+    if (network.frameIsCut && network.diagnosing) this.noteCut();
+    network.isOpen = false;
+    if (tape.pinned) network.sealTape();
+    return frame;
+  }
+
+  /**
+   * The input has ended, so holes will not be filled. The messages behind them join the last frame,
+   * which it returns. Call `keep` on that frame first if its batch has been given back.
+   */
+  finish(): Frame {
+    const { network } = this;
+    network.isOpen = true;
+    for (const duplex of [...network.holding]) if (duplex.hasHole) duplex.flush();
+    network.isOpen = false;
+    return network.frame;
+  }
+
+  private begin(batch: FrameBatch, index: number): Tape {
+    const { network } = this;
+    const { frame } = network;
+    if (network.tape.pinned) this.source = inputSource();
+    const tape = (frame.tape = network.freshTape());
+    const { table } = batch;
+    const row = index * FRAME_STRIDE;
+    frame.number++;
+    frame.batch = batch;
+    frame.index = index;
+    frame.layerCount = 0;
+    frame.link = table[row + FRAME_LINK];
+    frame.interfaceId = table[row + FRAME_INTERFACE];
+    frame.interfaceName = batch.interfaceNames?.[frame.interfaceId];
+    frame.extras = batch.extras?.get(index);
+    if (frame.extras?.secrets) network.keyLog.add(frame.extras.secrets);
+    network.frameIsCut = (frame.captured = table[row + FRAME_CAPTURED]) < (frame.length = table[row + FRAME_LENGTH]);
+    this.setTime(frame, batch.seconds[index], table[row + FRAME_NANOSECONDS]);
+    const { source } = this;
+    tape.data = source.data = batch.data;
+    tape.origin = source.origin = table[row + FRAME_START];
+    source.length = frame.captured;
+    tape.sources[(tape.source = 0)] = source;
+    tape.sourceCount = 1;
+    return tape;
+  }
+
+  /** A frame without a time leaves the clock where it was. */
+  private setTime(frame: Frame, seconds: number, nanoseconds: number): void {
+    frame.nanoseconds = nanoseconds;
+    if (nanoseconds === NONE) return;
+    if (Number.isNaN(this.firstSeconds)) {
+      this.firstSeconds = seconds;
+      this.firstNanoseconds = nanoseconds;
+    }
+    const sinceFirst = (seconds - this.firstSeconds) * NANOSECONDS + (nanoseconds - this.firstNanoseconds);
+    frame.sincePrevious = sinceFirst - frame.sinceFirst;
+    frame.sinceFirst = sinceFirst;
+    frame.seconds = seconds;
+  }
+
+  private shedStreams(): void {
+    const { network } = this;
+    for (const duplex of network.holding) {
+      if (network.streamBytes <= network.limits.totalBytes) return;
+      const bytes = duplex.discard();
+      const limit = `streams hold more than ${network.limits.totalBytes} bytes`;
+      network.evicted("streams", bytes, `${sizeText(bytes * 8)} of the oldest stream were given up: ${limit}`);
+    }
+  }
+
+  /** Says that the frame is cut short, if no layer has run into the cut. */
+  private noteCut(): void {
+    const { frame, tape } = this.network;
+    if (tape.diagnostics.some(({ kind }) => kind === "truncated")) return;
+    const message = `the snap length left ${frame.captured} of the frame's ${frame.length} bytes`;
+    tape.diagnostics.push({ level: "note", kind: "truncated", path: "frame", bitOffset: frame.captured * 8, message, spec: null });
+  }
+}

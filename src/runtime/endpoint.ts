@@ -1,0 +1,54 @@
+import type { Evaluate } from "../interpret/host.js";
+import type { Shape } from "../interpret/shape.js";
+import type { Direction } from "../model/expression.js";
+import type { EndpointDef } from "../model/network.js";
+import { byPriority, type Actor } from "./actor.js";
+import type { Instance } from "./instance.js";
+import type { Network } from "./network.js";
+import { Route } from "./route.js";
+
+/** An endpoint type: who listens to it, and the route of each message type through it. */
+export class Endpoint {
+  readonly shape: Shape;
+  readonly initials: { index: number; initial: Evaluate }[];
+  /** Whether its instances differ, so that what it carries needs an instance for each. */
+  readonly separates: boolean;
+  private readonly routes: Record<Direction, (Route | undefined)[]> = { accepts: [], issues: [] };
+  private listeners: Actor[] | undefined;
+
+  constructor(
+    readonly def: EndpointDef,
+    private readonly network: Network,
+  ) {
+    this.shape = network.shapes.of(def.id);
+    this.initials = this.shape.fields.flatMap(({ initial }, index) => (initial ? [{ index, initial: network.compiled(initial) }] : []));
+    this.separates = def.flow !== undefined || this.shape.fields.length > 0;
+  }
+
+  /** Those that the demand leaves, in order of priority. Among equals, what was loaded last goes first. */
+  get actors(): Actor[] {
+    const { network, def } = this;
+    return (this.listeners ??= byPriority(
+      network.catalogue.outlines
+        .toReversed()
+        .flatMap(({ actors }) => actors)
+        .filter((actor) => actor.listens.includes(def.id) && network.isLive(actor))
+        .map(({ id }) => network.actor(id)),
+    ));
+  }
+
+  get clients(): Endpoint[] {
+    return this.network.catalogue.outlines
+      .flatMap(({ endpoints }) => endpoints)
+      .filter(({ connectedTo }) => connectedTo?.id === this.def.id)
+      .map(({ id }) => this.network.endpoint(id));
+  }
+
+  route(message: Shape, direction: Direction): Route {
+    return (this.routes[direction][message.number] ??= new Route(this, message, direction, this.network));
+  }
+
+  destruct(instance: Instance): void {
+    for (const actor of this.actors) actor.destruct(instance);
+  }
+}

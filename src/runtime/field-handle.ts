@@ -1,0 +1,232 @@
+import { readUnsigned } from "../decode/bits.js";
+import { wireBytes } from "../decode/places.js";
+import type { Slot } from "../decode/slot.js";
+import { ABSENT, END, SOURCE, START } from "../decode/tape.js";
+import { Bytes } from "../interpret/bytes.js";
+import type { Shape } from "../interpret/shape.js";
+import { Struct } from "../interpret/struct.js";
+import { Opaque, type Value } from "../interpret/value.js";
+import { recordsHeldBy, recordsIn } from "../model/outline.js";
+import type { Display } from "../model/record.js";
+import type { Id, Type } from "../model/type.js";
+import type { RecordCatalogue } from "./catalogue.js";
+import type { Frame } from "./frame.js";
+
+/** How the values of one field are typed and printed. An array's elements are its values. */
+export interface FieldInfo {
+  /** `bytes` for a protocol, and for a record that has a format. */
+  readonly type: Type;
+  readonly display: Display | undefined;
+}
+
+/** One place that a name stands for: a field of a record, an annotation, or else the record itself. */
+export interface Site extends FieldInfo {
+  readonly record: Id | undefined;
+  readonly field?: string;
+  /** Fields inside that field. */
+  readonly inner?: readonly string[];
+  readonly derived?: boolean;
+  readonly annotation?: Id;
+}
+
+export type Visit = (value: Value, info: FieldInfo) => void;
+
+/** A field name, resolved once. It serves every frame dissected with the same specs. */
+export interface FieldHandle extends FieldInfo {
+  readonly name: string;
+  readonly isProtocol: boolean;
+  /** What must be dissected for it: what `needs` lists, every layer, or diagnostics too. */
+  readonly demand: "needs" | "layers" | "diagnostics";
+  readonly needs: readonly string[];
+  /** Visits each occurrence in tree order. A record with a format, and a protocol, come as their bytes. */
+  each(frame: Frame, visit: Visit): void;
+  /** Undefined if there is no occurrence. */
+  first(frame: Frame): Value;
+  /** The first occurrence as a number, or NaN; up to six bytes count as a big-endian integer. */
+  number(frame: Frame): number;
+}
+
+interface Step {
+  readonly index: number;
+  readonly site: Site | undefined;
+  readonly descends: boolean;
+}
+
+/** What to look at in one record type. */
+class Plan {
+  own: Site | undefined = undefined;
+  steps: Step[] = [];
+  annotations: { id: Id; site: Site | undefined; descends: boolean }[] = [];
+  /** The index of the only field to look at, if there is nothing else to do. */
+  sole = -1;
+}
+
+/** Deeper than any decoded value; it stops at a cycle that a spec has built. */
+const DEEPEST = 512;
+
+export class SpecField implements FieldHandle {
+  readonly type: Type;
+  readonly display: Display | undefined;
+  readonly isProtocol: boolean;
+  readonly demand = "needs";
+  readonly needs: string[];
+  private readonly holders: Set<Id>;
+  private readonly plans: (Plan | null | undefined)[] = [];
+
+  constructor(
+    readonly name: string,
+    private readonly sites: readonly Site[],
+    private readonly catalogue: RecordCatalogue,
+  ) {
+    ({ type: this.type, display: this.display } = sites[0]);
+    this.isProtocol = sites.every(({ field, annotation }) => field === undefined && annotation === undefined);
+    const owners = catalogue.records.filter(({ id, bases, message }) =>
+      sites.some(({ record }) => (record ? id === record || bases?.includes(record) : message)),
+    );
+    this.holders = catalogue.withHolders(owners.map(({ id }) => id));
+    const annotations = catalogue.annotations.filter(
+      ({ id, type }) => sites.some(({ annotation }) => annotation === id) || this.mayHold(recordsIn(type)),
+    );
+    this.needs = [
+      ...[...this.holders].map((id) => `shown ${id}`),
+      ...annotations.map(({ id }) => `annotation ${id}`),
+      ...catalogue.records.flatMap((record) => (this.holders.has(record.id) ? this.stateNeeds(record, owners) : [])),
+    ];
+  }
+
+  /** A field that is read straight from the wire needs nothing that its record's derived fields do. */
+  private stateNeeds(record: RecordCatalogue["records"][number], owners: RecordCatalogue["records"]): string[] {
+    const own = this.sites.filter((site) => site.record === record.id);
+    const plain = owners.includes(record) && own.length > 0 && own.every((site) => !site.derived);
+    const nests = record.holds?.some((id) => this.holders.has(id));
+    return [`state ${record.id}`, ...(plain && !nests ? [] : (record.needs ?? []))];
+  }
+
+  each(frame: Frame, visit: Visit): void {
+    const { layers, layerCount, tape } = frame;
+    for (let index = 0; index < layerCount; index++) {
+      const layer = layers[index];
+      const plan = this.planOf(layer.shape);
+      if (plan === null) continue;
+      const slot = plan.sole >= 0 && layer.record === null ? this.plainSlot(frame, layer.shape, plan) : null;
+      if (slot === null) {
+        this.visitRecord(frame, frame.layer(index), plan, visit, 0);
+        continue;
+      }
+      const site = plan.steps[0].site as Site;
+      const start = slot.start(tape, layer.at);
+      if (start === ABSENT || slot.end(tape, layer.at) - start < slot.bits) continue;
+      const whole = slot.wire?.kind === "record";
+      visit(whole ? tape.bytes(tape.ints[layer.at + SOURCE], start, start + slot.bits) : slot.readAt(tape, layer.at), site);
+    }
+  }
+
+  first(frame: Frame): Value {
+    let found: Value;
+    this.each(frame, (value) => (found ??= value));
+    return found;
+  }
+
+  number(frame: Frame): number {
+    const { layers, layerCount, tape } = frame;
+    for (let index = 0; index < layerCount; index++) {
+      const layer = layers[index];
+      const plan = this.planOf(layer.shape);
+      if (plan === null) continue;
+      const slot = plan.sole >= 0 && layer.record === null ? this.plainSlot(frame, layer.shape, plan) : null;
+      if (slot === null || !slot.isPlainNumber) return toNumber(this.first(frame));
+      const { ints } = tape;
+      const run = ints[layer.at + slot.cell + START];
+      if (run === ABSENT || run + slot.offset + slot.bits > ints[layer.at + slot.cell + END]) continue;
+      const source = tape.sources[ints[layer.at + SOURCE]];
+      return readUnsigned(source.data, source.origin, run + slot.offset, slot.bits);
+    }
+    return NaN;
+  }
+
+  /** The slot of a plan's only field, if that is one value in a run. */
+  private plainSlot({ tape }: Frame, shape: Shape, plan: Plan): Slot | null {
+    const slot = tape.layouts[shape.number].slots[plan.sole];
+    return slot.isSingleInRun && !tape.edited ? slot : null;
+  }
+
+  private planOf(shape: Shape): Plan | null {
+    const plan = this.plans[shape.number];
+    return plan === undefined ? (this.plans[shape.number] = this.makePlan(shape)) : plan;
+  }
+
+  private mayHold(ids: readonly Id[]): boolean {
+    return ids.some((id) => this.holders.has(id));
+  }
+
+  private makePlan(shape: Shape): Plan | null {
+    if (!this.holders.has(shape.def.id)) return null;
+    const sites = this.sites.filter(({ record }) => !record || shape.isA(record));
+    const plan = new Plan();
+    plan.own = sites.find(({ field, annotation }) => field === undefined && annotation === undefined);
+    plan.steps = shape.fields
+      .map((field, index) => ({
+        index,
+        site: sites.find((site) => site.field === field.name),
+        descends: !field.parameter && this.mayHold(recordsHeldBy(field)),
+      }))
+      .filter(({ site, descends }) => site ?? descends);
+    plan.annotations = this.catalogue
+      .annotationsOf(shape)
+      .map(({ id, type }) => ({ id, site: sites.find((site) => site.annotation === id), descends: this.mayHold(recordsIn(type)) }))
+      .filter(({ site, descends }) => site ?? descends);
+    const [step] = plan.steps;
+    const alone = !plan.own && plan.steps.length === 1 && plan.annotations.length === 0;
+    if (alone && step.site && !step.site.inner && !step.descends && step.site.type.kind !== "record") plan.sole = step.index;
+    return plan;
+  }
+
+  private visitRecord(frame: Frame, record: Struct, plan: Plan, visit: Visit, depth: number): void {
+    if (plan.own) visit(wireBytes(record) ?? NO_BYTES, plan.own);
+    for (const { index, site, descends } of plan.steps) {
+      const value = frame.engine.fieldOf(record, index);
+      if (site) emit(frame, value, site, 0, visit);
+      if (descends) this.descend(frame, value, visit, depth + 1);
+    }
+    if (record.annotations === null) return;
+    for (const { id, site, descends } of plan.annotations) {
+      const value = record.annotations.get(id);
+      if (site) emit(frame, value, site, 0, visit);
+      if (descends) this.descend(frame, value, visit, depth + 1);
+    }
+  }
+
+  private descend(frame: Frame, value: Value, visit: Visit, depth: number): void {
+    if (depth > DEEPEST) return;
+    if (value instanceof Struct) {
+      const plan = this.planOf(value.shape);
+      if (plan) this.visitRecord(frame, value, plan, visit, depth);
+    } else if (Array.isArray(value)) for (const element of value) this.descend(frame, element, visit, depth);
+    else if (value instanceof Opaque) value.toPlain((inner) => this.descend(frame, inner, visit, depth + 1));
+  }
+}
+
+const NO_BYTES = Bytes.of(new Uint8Array(0));
+
+function emit(frame: Frame, value: Value, site: Site, step: number, visit: Visit): void {
+  if (value === undefined || value === null) return;
+  if (Array.isArray(value)) {
+    for (const element of value) emit(frame, element, site, step, visit);
+  } else if (site.inner && step < site.inner.length) {
+    const index = value instanceof Struct ? value.shape.indexOf(site.inner[step]) : -1;
+    if (index >= 0) emit(frame, frame.engine.fieldOf(value as Struct, index), site, step + 1, visit);
+  } else if (!(value instanceof Struct)) visit(value, site);
+  else {
+    const format = site.display?.format ?? value.shape.def.display?.format;
+    const bytes = format && (wireBytes(value) ?? value.values?.find((field) => field instanceof Bytes));
+    if (!bytes) visit(value, site);
+    else visit(bytes, site.display?.format ? site : { type: { kind: "bytes" }, display: value.shape.def.display });
+  }
+}
+
+export function toNumber(value: Value): number {
+  if (value instanceof Bytes) {
+    return value.length > 0 && value.length <= 6 ? readUnsigned(value.data, value.start, 0, value.length * 8) : NaN;
+  }
+  return typeof value === "number" || typeof value === "bigint" || typeof value === "boolean" ? Number(value) : NaN;
+}

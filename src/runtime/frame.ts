@@ -1,0 +1,119 @@
+import { NONE, type FrameBatch, type FrameExtras } from "../capture/batch.js";
+import type { Diagnostic } from "../decode/diagnostic.js";
+import type { Engine } from "../decode/engine.js";
+import { ABSENT, type Tape } from "../decode/tape.js";
+import { Bytes } from "../interpret/bytes.js";
+import { Env } from "../interpret/host.js";
+import type { Shape } from "../interpret/shape.js";
+import type { Struct } from "../interpret/struct.js";
+import type { Value } from "../interpret/value.js";
+import type { Expr } from "../model/expression.js";
+import { layerNameOf } from "./catalogue.js";
+
+export const NO_LAYER = -1;
+const NANOSECONDS = 1e9;
+
+/** One message of a frame. It is on the frame's tape at `at`, or else it is `record`. */
+export class Layer {
+  at = ABSENT;
+  record: Struct | null = null;
+  /** The index of the layer that carries it. */
+  below = NO_LAYER;
+  /** The table that offered it, and under which key; an undecoded payload is known by these alone. */
+  table: string | null = null;
+  key = 0;
+
+  constructor(public shape: Shape) {}
+}
+
+/** A dissected frame. The dissector reuses it, and its bytes, for the next one, unless `keep` is called. */
+export class Frame {
+  number = 0;
+  seconds = 0;
+  /** `NONE` in a frame without a time. */
+  nanoseconds = NONE;
+  length = 0;
+  captured = 0;
+  link = 0;
+  interfaceId = NONE;
+  /** Nanoseconds since the first frame, and since the one before. Exact for up to 104 days. */
+  sinceFirst = 0;
+  sincePrevious = 0;
+  /** Where it came from; valid only until the next batch is read. */
+  batch: FrameBatch | null = null;
+  index = 0;
+  extras: FrameExtras | undefined = undefined;
+  interfaceName: string | undefined = undefined;
+  /** Only the first `layerCount` are in use. */
+  layers: Layer[] = [];
+  layerCount = 0;
+
+  constructor(
+    readonly engine: Engine,
+    public tape: Tape,
+  ) {}
+
+  get hasTime(): boolean {
+    return this.nanoseconds !== NONE;
+  }
+
+  /** Capture time in seconds, for expiry. */
+  get clock(): number {
+    return this.seconds + (this.hasTime ? this.nanoseconds / NANOSECONDS : 0);
+  }
+
+  get bytes(): Bytes {
+    const source = this.tape.sources[0];
+    return new Bytes(source.data, source.origin, source.origin + source.length, source);
+  }
+
+  get diagnostics(): readonly Diagnostic[] {
+    return this.tape.diagnostics;
+  }
+
+  layer(index: number): Struct {
+    const layer = this.layers[index];
+    return layer.record ?? this.tape.view(layer.at);
+  }
+
+  layerName(index: number): string {
+    return layerNameOf(this.layers[index].shape);
+  }
+
+  addLayer(shape: Shape, at: number, record: Struct | null, below: number): Layer {
+    const layer = (this.layers[this.layerCount++] ??= new Layer(shape));
+    layer.shape = shape;
+    layer.at = at;
+    layer.record = record;
+    layer.below = below;
+    layer.table = null;
+    return layer;
+  }
+
+  /** The index of the nearest layer, from `index` down, whose type names its addresses. */
+  addressedLayer(index: number): number {
+    while (index !== NO_LAYER && this.layers[index].shape.def.layer?.source === undefined) index = this.layers[index].below;
+    return index;
+  }
+
+  /** Evaluates an expression of a spec about a record or a value; undefined if the spec fails at it. */
+  evaluate(expr: Expr, self: Struct | null, subject: Value): Value {
+    const env = new Env(self, []);
+    env.subject = subject;
+    try {
+      return this.engine.compiled(expr)(env);
+    } catch {
+      return undefined;
+    }
+  }
+
+  /** A frame that stays valid for as long as it is held. */
+  keep(): Frame {
+    const kept = Object.assign(new Frame(this.engine, this.tape), this);
+    kept.layers = this.layers.slice(0, this.layerCount).map((layer) => Object.assign(new Layer(layer.shape), layer));
+    for (const { record } of kept.layers) record?.backing?.pin();
+    this.tape.pin();
+    this.engine.sealTape();
+    return kept;
+  }
+}

@@ -1,0 +1,43 @@
+import type { Shape } from "../interpret/shape.js";
+import { Struct } from "../interpret/struct.js";
+import type { Value } from "../interpret/value.js";
+import type { Duplex } from "./duplex.js";
+import type { Endpoint } from "./endpoint.js";
+
+/** One instance of an endpoint. To a spec it is a record: its indices, then its state. */
+export class Instance extends Struct {
+  /** By endpoint, or by endpoint and index. */
+  children: Map<Endpoint | string, Instance> | null = null;
+  /** Its key among the children of what it lies over. */
+  key: Endpoint | string | null = null;
+  /** The state of the actors and pairings that serve it. */
+  states: Map<object, unknown> | null = null;
+  /** The streams, its own or its children's, that hold bytes. */
+  holding: Set<Duplex> | null = null;
+  deleted = false;
+  /** The order of last use, kept for those that count against the limit on flows. */
+  older: Instance | null = null;
+  newer: Instance | null = null;
+  counted = false;
+  lastUsed = 0;
+  /** For a conversation: its hash, the next with that hash, and the addresses and ports that identify it. */
+  hash = 0;
+  nextInBucket: Instance | null = null;
+  addresses: Uint8Array | null = null;
+  lowPort = 0;
+  highPort = 0;
+
+  constructor(
+    shape: Shape,
+    values: Value[] | null,
+    readonly endpoint: Endpoint,
+    readonly over: Instance | null,
+  ) {
+    super(shape, values, null, 0);
+  }
+
+  /** Itself, or the nearest below it, that eviction removes. */
+  get evictable(): Instance | null {
+    return this.counted ? this : (this.over?.evictable ?? null);
+  }
+}

@@ -1,0 +1,126 @@
+import { sizeText } from "../decode/diagnostic.js";
+import { Env } from "../interpret/host.js";
+import { keyOf, zeroOf } from "../interpret/interpreter.js";
+import { retain } from "../interpret/struct.js";
+import type { Value } from "../interpret/value.js";
+import type { Endpoint } from "./endpoint.js";
+import { FlowTable } from "./flow-table.js";
+import { Instance } from "./instance.js";
+import type { Network } from "./network.js";
+
+/** Creates, finds and removes endpoint instances, and keeps their number within the limits. */
+export class Instances {
+  readonly flows = new FlowTable();
+  private readonly roots = new Map<Endpoint | string, Instance>();
+  private oldest: Instance | null = null;
+  private newest: Instance | null = null;
+  private count = 0;
+
+  constructor(private readonly network: Network) {}
+
+  /** An instance that no table knows. */
+  create(endpoint: Endpoint, indices: readonly Value[], over: Instance | null): Instance {
+    const { shape, def } = endpoint;
+    const values = shape.fields.map(({ type }, index) => (index < indices.length ? indices[index] : zeroOf(type)));
+    const instance = new Instance(shape, values, endpoint, over);
+    for (const value of indices) retain(value);
+    for (const link of def.connectedTo ? [def.connectedTo] : (def.over ?? [])) {
+      const transport = transportOf(instance, link.id);
+      if (link.field !== undefined && transport) values[shape.indexOf(link.field)] = transport;
+    }
+    for (const { index, initial } of endpoint.initials) retain((values[index] = initial(new Env(instance, []))));
+    return instance;
+  }
+
+  find(endpoint: Endpoint, indices: readonly Value[], over: Instance | null): Instance | undefined {
+    const found = (over ? over.children : this.roots)?.get(childKey(endpoint, indices));
+    if (found) this.touch(found);
+    return found;
+  }
+
+  bind(endpoint: Endpoint, indices: readonly Value[], over: Instance | null): Instance {
+    const found = this.find(endpoint, indices, over);
+    if (found) return found;
+    const instance = this.create(endpoint, indices, over);
+    instance.key = childKey(endpoint, indices);
+    (over ? (over.children ??= new Map()) : this.roots).set(instance.key, instance);
+    if (indices.length > 0) this.enrol(instance);
+    return instance;
+  }
+
+  /** Makes it count against the limit on flows. */
+  enrol(instance: Instance): void {
+    instance.counted = true;
+    this.count++;
+    this.append(instance);
+  }
+
+  /** What an instance lies over is in use for as long as it is, so that it is never the older. */
+  touch(instance: Instance): void {
+    for (let each: Instance | null = instance; each !== null; each = each.over) {
+      if (!each.counted) continue;
+      if (each !== this.newest) {
+        this.unlink(each);
+        this.append(each);
+      } else each.lastUsed = this.network.frame.seconds;
+    }
+  }
+
+  /** Called between frames, when no instance is in use. */
+  expire(): void {
+    const { limits, frame } = this.network;
+    for (let instance = this.oldest; instance !== null; instance = this.oldest) {
+      const idle = frame.seconds - instance.lastUsed > limits.idleSeconds;
+      if (!idle && this.count <= limits.flows) return;
+      const reason = idle ? `idle for ${limits.idleSeconds} s` : `more than ${limits.flows} flows`;
+      const bytes = this.delete(instance);
+      const lost = bytes > 0 ? `, and ${sizeText(bytes * 8)} of its stream are lost` : "";
+      this.network.evicted(idle ? "idleFlows" : "flows", bytes, `the oldest ${instance.endpoint.def.name} was evicted (${reason})${lost}`);
+    }
+  }
+
+  /** Returns the bytes that its streams still held. */
+  delete(instance: Instance): number {
+    if (instance.deleted) return 0;
+    let bytes = 0;
+    if (instance.counted) {
+      this.unlink(instance);
+      instance.counted = false;
+      this.count--;
+    }
+    for (const child of [...(instance.children?.values() ?? [])]) bytes += this.delete(child);
+    instance.endpoint.destruct(instance);
+    instance.deleted = true;
+    for (const duplex of [...(instance.holding ?? [])]) bytes += duplex.discard();
+    if (instance.addresses) this.flows.remove(instance);
+    if (instance.key !== null) (instance.over ? instance.over.children : this.roots)?.delete(instance.key);
+    return bytes;
+  }
+
+  private append(instance: Instance): void {
+    instance.lastUsed = this.network.frame.seconds;
+    instance.older = this.newest;
+    instance.newer = null;
+    if (this.newest) this.newest.newer = instance;
+    else this.oldest = instance;
+    this.newest = instance;
+  }
+
+  private unlink(instance: Instance): void {
+    const { older, newer } = instance;
+    if (older) older.newer = newer;
+    else this.oldest = newer;
+    if (newer) newer.older = older;
+    else this.newest = older;
+    instance.older = instance.newer = null;
+  }
+}
+
+function childKey(endpoint: Endpoint, indices: readonly Value[]): Endpoint | string {
+  return indices.length === 0 ? endpoint : `${endpoint.shape.number} ${keyOf(indices as Value[])}`;
+}
+
+/** The nearest instance of that endpoint below this one. */
+export function transportOf({ over }: Instance, id: string): Instance | null {
+  return over === null || over.shape.def.id === id ? over : transportOf(over, id);
+}

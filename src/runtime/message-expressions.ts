@@ -1,0 +1,52 @@
+import type { Layout } from "../decode/layout.js";
+import { evaluate, holds, type Condition, type Operand } from "../decode/operand.js";
+import { TapeExpressions } from "../decode/tape-expressions.js";
+import { ABSENT, SOURCE, type Tape } from "../decode/tape.js";
+import { Env, type Evaluate } from "../interpret/host.js";
+import type { Value } from "../interpret/value.js";
+import type { Expr } from "../model/expression.js";
+import type { Delivery } from "./delivery.js";
+import type { Network } from "./network.js";
+
+/** Whether the message can be read straight from the tape; if so, its source is selected. */
+export function selectMessage(tape: Tape, { at }: Delivery): boolean {
+  if (at === ABSENT || tape.edited) return false;
+  const source = tape.ints[at + SOURCE];
+  if (source !== tape.source) tape.select(source);
+  return true;
+}
+
+/** An expression about a delivered message, which it knows both as `self` and as its first local. */
+export class MessageExpression {
+  private readonly operand: Operand | null = null;
+  private readonly condition: Condition | null = null;
+  private general: Evaluate | null = null;
+
+  constructor(
+    private readonly expr: Expr,
+    spelt: "self" | "message",
+    layout: Layout | null,
+    private readonly network: Network,
+  ) {
+    const onTape = layout && new TapeExpressions(network.program, layout, spelt, null);
+    if (expr.type.kind === "bool") this.condition = onTape?.condition(expr) ?? null;
+    else this.operand = onTape?.number(expr) ?? null;
+  }
+
+  value(delivery: Delivery): Value {
+    const message = this.network.messageOf(delivery);
+    return (this.general ??= this.network.interpreter.expression(this.expr))(new Env(message, [message]));
+  }
+
+  number(tape: Tape, delivery: Delivery): number {
+    const { operand } = this;
+    if (operand !== null && selectMessage(tape, delivery)) return evaluate(operand, tape, delivery.at);
+    return Number(this.value(delivery) ?? -1);
+  }
+
+  holds(tape: Tape, delivery: Delivery): boolean {
+    const { condition } = this;
+    if (condition !== null && selectMessage(tape, delivery)) return holds(condition, tape, delivery.at);
+    return this.value(delivery) === true;
+  }
+}

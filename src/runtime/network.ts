@@ -1,0 +1,255 @@
+import { FAULT_KINDS } from "../decode/checks.js";
+import { prefixPaths, type Diagnostic } from "../decode/diagnostic.js";
+import { Engine, type EngineOptions } from "../decode/engine.js";
+import { extentOf, sourceOf } from "../decode/places.js";
+import { ABSENT, FRAME_LABEL, SHAPE, type Tape } from "../decode/tape.js";
+import type { Bytes } from "../interpret/bytes.js";
+import { SpecFault, type Evaluate, type Execute } from "../interpret/host.js";
+import type { Struct } from "../interpret/struct.js";
+import type { ActorStmt, Direction, EndpointExpr, Expr, Stmt } from "../model/expression.js";
+import { emptyModule } from "../model/module.js";
+import type { AttachmentDef } from "../model/network.js";
+import { attachmentOutline, type Outline } from "../model/outline.js";
+import type { Program } from "../model/program.js";
+import type { Id } from "../model/type.js";
+import type { DiagnosticLevel } from "../model/wire.js";
+import type { Place } from "../syntax/source.js";
+import { compileActorStatement, compileEndpointExpression } from "./actor-statements.js";
+import { Actor } from "./actor.js";
+import { addBytesLayer, type BytesLayerName } from "./bytes-layer.js";
+import { layerNameOf, RecordCatalogue } from "./catalogue.js";
+import { conversationOf } from "./conversation.js";
+import { Delivery } from "./delivery.js";
+import { EVERYTHING, liveParts, wantsDiagnostics, type Demand } from "./demand.js";
+import type { Duplex } from "./duplex.js";
+import { Endpoint } from "./endpoint.js";
+import { Frame, NO_LAYER, type Layer } from "./frame.js";
+import type { Instance } from "./instance.js";
+import { Instances } from "./instances.js";
+import { networkIntrinsic } from "./intrinsics.js";
+import { KeyLog } from "./key-log.js";
+import type { Route } from "./route.js";
+import { BufferPool } from "./stream-buffer.js";
+import { Table } from "./table.js";
+
+export interface NetworkOptions extends Omit<EngineOptions, "diagnosing"> {
+  /** Everything, with diagnostics, if left out. */
+  readonly demand?: Demand;
+  /** Entries of the user's own, which `decodeAs` makes. */
+  readonly attachments?: readonly AttachmentDef[];
+  /** What specs find switched on with `Setting`. */
+  readonly settings?: readonly string[];
+  /** Secrets in the NSS key log format. */
+  readonly keyLog?: string;
+  /** A response has been paired; the latency is in nanoseconds. */
+  readonly onPaired?: (operation: string, latency: number, requestFrame: number) => void;
+  /** The next bytes of a stream, valid during the call, or the size of a gap. */
+  readonly onStream?: (duplex: Duplex, toServer: boolean, data: Bytes | number) => void;
+}
+
+/** What was given up to stay within the limits: flows (by number or by age), streams, messages, fragment sets. */
+export type Evictions = Record<"flows" | "idleFlows" | "streams" | "messages" | "fragments" | "bytes", number>;
+
+/** The endpoints and actors of a program, at work on one frame after another. */
+export class Network extends Engine {
+  declare readonly options: NetworkOptions;
+  readonly frame: Frame;
+  readonly instances = new Instances(this);
+  readonly pool = new BufferPool();
+  readonly keyLog = new KeyLog();
+  readonly evictions: Evictions = { flows: 0, idleFlows: 0, streams: 0, messages: 0, fragments: 0, bytes: 0 };
+  /** The streams that hold bytes, the one that has held them longest first. */
+  readonly holding = new Set<Duplex>();
+  streamBytes = 0;
+  /** Whether every layer is wanted, and so undecoded bytes too. */
+  readonly showsAll: boolean;
+  readonly root = new Delivery(null, 0);
+  current = this.root;
+  frameIsCut = false;
+  /** False once a frame is done, when reading its fields must not add to its diagnostics. */
+  isOpen = true;
+  /** An attachment is looking at a payload, which is no layer yet. */
+  isRecognising = false;
+  /** Whether any `stop` or `release` has run, so that rules must look out for what they left. */
+  anyStopped = false;
+  /** The message that the running rule last failed to decode. It is shown if the rule dispatches nothing else. */
+  failure: { at: number; diagnostics: Diagnostic[] } | null = null;
+  private readonly live: Set<object> | null;
+  private readonly added: Outline["attachments"];
+  private readonly endpoints = new Map<Id, Endpoint>();
+  private readonly actors = new Map<Id, Actor>();
+  private readonly tables = new Map<string, Table>();
+
+  constructor(program: Program, options: NetworkOptions) {
+    const demand = options.demand ?? EVERYTHING;
+    super(program, { ...options, diagnosing: wantsDiagnostics(demand) });
+    this.frame = new Frame(this, this.tape);
+    const nowhere = emptyModule("", "", []);
+    this.added = (options.attachments ?? []).map((def) => attachmentOutline(def, program, nowhere));
+    this.live = demand.fields ? liveParts(demand, this.catalogue, this.added) : null;
+    this.showsAll = this.live === null;
+    if (options.keyLog) this.keyLog.add(options.keyLog);
+  }
+
+  get catalogue(): RecordCatalogue {
+    return RecordCatalogue.of(this.program);
+  }
+
+  /** Whether an actor, offer, attachment or pairing of an outline must run. */
+  isLive(part: object): boolean {
+    return this.live?.has(part) ?? true;
+  }
+
+  endpoint(id: Id): Endpoint {
+    return remembered(this.endpoints, id, () => new Endpoint(this.program.endpoint(id), this));
+  }
+
+  actor(id: Id): Actor {
+    return remembered(this.actors, id, () => new Actor(this.program.actor(id), this));
+  }
+
+  /** All entries of all tables, those that were loaded last first. */
+  get attachments(): Outline["attachments"] {
+    return [...this.added.toReversed(), ...this.catalogue.outlines.toReversed().flatMap(({ attachments }) => attachments)];
+  }
+
+  table(name: string): Table {
+    return remembered(this.tables, name, () => new Table(name, this.attachments.filter(({ def }) => def.table === name), this));
+  }
+
+  messageOf(delivery: Delivery): Struct {
+    if (delivery.record !== null) return delivery.record;
+    const record = (delivery.record = this.tape.view(delivery.at));
+    record.layered = true;
+    return record;
+  }
+
+  instanceOf(delivery: Delivery): Instance {
+    if (delivery.instance !== null) return delivery.instance;
+    const endpoint = delivery.route?.endpoint as Endpoint;
+    if (delivery.duplex) return (delivery.instance = delivery.duplex.instanceOf(endpoint));
+    return (delivery.instance = endpoint.def.flow ? conversationOf(delivery, endpoint, this) : this.carried(endpoint, delivery.below));
+  }
+
+  /** The instance of an attached endpoint that belongs to the conversation of its carrier. */
+  carried(endpoint: Endpoint, carrier: Delivery | null): Instance {
+    while (carrier?.route && !carrier.instance && !carrier.duplex && !carrier.route.endpoint?.separates) carrier = carrier.below;
+    return this.instances.bind(endpoint, [], carrier?.route?.endpoint ? this.instanceOf(carrier) : null);
+  }
+
+  /** What a `dispatch` statement does. A message becomes a layer the first time. */
+  dispatch(instance: Instance, direction: Direction, message: Struct): void {
+    const { frame, current } = this;
+    const route = instance.endpoint.route(message.shape, direction);
+    const at = message.backing === this.tape ? message.at : ABSENT;
+    let { layer } = current;
+    if (!message.layered) {
+      message.layered = true;
+      if (current.route && !message.origins) this.setOrigin(message, this.messageOf(current));
+      frame.addLayer(message.shape, at, at === ABSENT ? message : null, layer);
+      layer = frame.layerCount - 1;
+    }
+    if (!route.isEmpty) this.deliver(route, at, message, layer, instance, null);
+  }
+
+  /** A message may not keep the one below it beyond what its own bytes live. */
+  private setOrigin(message: Struct, below: Struct): void {
+    if (message.backing === this.tape || below.backing !== this.tape) message.origins = [below];
+  }
+
+  deliver(route: Route, at: number, record: Struct | null, layer: number, instance: Instance | null, duplex: Duplex | null): void {
+    const below = this.current;
+    if (below.depth >= this.limits.layerDepth) {
+      return this.note("error", "limit", `layers are stacked more than ${this.limits.layerDepth} deep`);
+    }
+    const delivery = (this.current = below.next());
+    delivery.route = route;
+    delivery.at = at;
+    delivery.record = record;
+    delivery.layer = layer;
+    delivery.instance = instance;
+    delivery.duplex = duplex;
+    delivery.quoted = below.quoted;
+    try {
+      route.run(this.tape, delivery);
+    } catch (thrown) {
+      this.caught(thrown, delivery, route.endpoint?.def.at);
+    }
+    this.current = below;
+  }
+
+  addBytesLayer(name: BytesLayerName, source: number, start: number, end: number): Layer {
+    return addBytesLayer(this, name, source, start, end);
+  }
+
+  override decoded(tape: Tape, entry: number, succeeded: boolean, mark: number): void {
+    const shape = entry === ABSENT ? null : tape.layouts[tape.ints[entry + SHAPE]].shape;
+    if (shape && tape.diagnostics.length > mark) prefixPaths(tape.diagnostics, mark, layerNameOf(shape), shape.def.at);
+    if (succeeded) return;
+    const diagnostics = tape.diagnostics.splice(mark);
+    if (shape?.def.message) this.failure = { at: entry, diagnostics };
+  }
+
+  showFailure({ layer }: Delivery): void {
+    const { failure, tape } = this;
+    if (failure === null) return;
+    this.frame.addLayer(tape.layouts[tape.ints[failure.at + SHAPE]].shape, failure.at, null, layer);
+    tape.diagnostics.push(...failure.diagnostics);
+  }
+
+  /** A spec's fault ends its rule, and nothing more. */
+  caught(thrown: unknown, delivery: Delivery, at: Place | undefined): void {
+    this.current = delivery;
+    Object.assign(this.tape, { depth: 0, streaming: false, checkpoints: null });
+    if (thrown instanceof SpecFault) this.report("error", FAULT_KINDS[thrown.kind], thrown.message, thrown.at ?? at, null);
+    else if (thrown instanceof Error) this.report("error", thrown instanceof RangeError ? "limit" : "spec", thrown.message, at, null);
+    else throw thrown;
+  }
+
+  override report(level: DiagnosticLevel, kind: string, message: string, at: Place | undefined, about: Struct | null): void {
+    const { tape, current } = this;
+    if (tape.depth > 0) return super.report(level, kind, message, at, about);
+    if (!this.diagnosing || !this.isOpen) return;
+    const record = about ?? (current.layer === NO_LAYER ? null : this.frame.layer(current.layer));
+    const label = record && sourceOf(record)?.label;
+    tape.diagnostics.push({
+      level,
+      kind,
+      path: record ? layerNameOf(record.shape) : "frame",
+      bitOffset: (record && extentOf(record)?.[0]) ?? 0,
+      message,
+      spec: at ?? null,
+      ...(label && label !== FRAME_LABEL && { buffer: label }),
+    });
+  }
+
+  /** A diagnostic of the engine's own, on the current message. */
+  note(level: DiagnosticLevel, kind: string, message: string): void {
+    this.report(level, kind, message, undefined, null);
+  }
+
+  /** Counts what a limit has cost. A loss of data is a diagnostic, and so is the first flow that makes room. */
+  evicted(what: Exclude<keyof Evictions, "bytes">, bytes: number, message: string): void {
+    const first = this.evictions[what]++ === 0 && what === "flows";
+    this.evictions.bytes += bytes;
+    if (bytes > 0 || first) this.note("warning", "evicted", message);
+  }
+
+  override endpointExpression(expr: Expr & EndpointExpr): Evaluate {
+    return compileEndpointExpression(expr, this);
+  }
+
+  override actorStatement(stmt: Stmt & ActorStmt): Execute {
+    return compileActorStatement(stmt, this);
+  }
+
+  override intrinsic(expr: Expr & { kind: "intrinsic" }): Evaluate | undefined {
+    return super.intrinsic(expr) ?? networkIntrinsic(expr, this);
+  }
+}
+
+function remembered<Key, Made>(known: Map<Key, Made>, key: Key, make: () => Made): Made {
+  let made = known.get(key);
+  if (made === undefined) known.set(key, (made = make()));
+  return made;
+}

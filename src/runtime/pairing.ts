@@ -1,0 +1,95 @@
+import type { Layout } from "../decode/layout.js";
+import type { Tape } from "../decode/tape.js";
+import { keyOf } from "../interpret/interpreter.js";
+import { retain, type Struct } from "../interpret/struct.js";
+import type { PairingDef } from "../model/network.js";
+import type { Delivery } from "./delivery.js";
+import type { Instance } from "./instance.js";
+import { MessageExpression } from "./message-expressions.js";
+import type { Network } from "./network.js";
+import type { Route } from "./route.js";
+
+interface OpenRequest {
+  readonly frame: number;
+  readonly time: number;
+  /** Kept only if the operation is built. */
+  readonly message: Struct | null;
+}
+
+type OpenRequests = Map<string | number, OpenRequest[]>;
+
+/** Unanswered keys in one conversation, and unanswered requests under one key; the oldest is forgotten. */
+const MOST_OPEN = 4096;
+const NANOSECONDS = 1e9;
+
+/** What one message type does in a pairing: it opens requests, or answers them. */
+export class PairingRole {
+  private readonly when: MessageExpression | null;
+  private readonly keys: MessageExpression[];
+  private readonly builds: boolean;
+
+  static of(def: PairingDef, route: Route, layout: Layout | null, network: Network): PairingRole[] {
+    return (["response", "request"] as const)
+      .filter((role) => route.shape.isA(def[role].message) && (def[role].direction ?? route.direction) === route.direction)
+      .map((role) => new PairingRole(def, role, route, layout, network));
+  }
+
+  private constructor(
+    private readonly def: PairingDef,
+    private readonly role: "request" | "response",
+    { endpoint }: Route,
+    layout: Layout | null,
+    private readonly network: Network,
+  ) {
+    const { when, keys } = def[role];
+    this.when = when ? new MessageExpression(when, "message", layout, network) : null;
+    this.keys = keys.map((key) => new MessageExpression(key, "message", layout, network));
+    const operation = def.operation && network.shapes.of(def.operation.record);
+    const rules = endpoint?.actors.flatMap((actor) => actor.def.rules) ?? [];
+    this.builds = operation !== undefined && rules.some(({ message }) => message && operation.isA(message));
+  }
+
+  see(tape: Tape, delivery: Delivery): void {
+    if (delivery.quoted || (this.when !== null && !this.when.holds(tape, delivery))) return;
+    const values = this.keys.map((key) => key.value(delivery));
+    const key = values.length === 0 ? 0 : keyOf(values.length === 1 ? values[0] : values);
+    const instance = this.network.instanceOf(delivery);
+    let open = instance.states?.get(this.def) as OpenRequests | undefined;
+    if (this.role === "request") {
+      if (!open) (instance.states ??= new Map()).set(this.def, (open = new Map()));
+      return this.ask(open, key, delivery);
+    }
+    const requests = open?.get(key);
+    const request = requests?.shift();
+    if (requests?.length === 0) open?.delete(key);
+    if (open?.size === 0) instance.states?.delete(this.def);
+    if (request) this.answer(request, instance, delivery);
+  }
+
+  private ask(open: OpenRequests, key: string | number, delivery: Delivery): void {
+    const { number, sinceFirst } = this.network.frame;
+    const { repeatSeconds } = this.def;
+    const earlier = open.get(key);
+    if (earlier && repeatSeconds !== undefined && sinceFirst - earlier[0].time < repeatSeconds * NANOSECONDS) return;
+    const message = this.builds ? this.network.messageOf(delivery) : null;
+    retain(message);
+    const request = { frame: number, time: sinceFirst, message };
+    if (!earlier || repeatSeconds !== undefined) open.set(key, [request]);
+    else if (earlier.push(request) > MOST_OPEN) earlier.shift();
+    if (open.size > MOST_OPEN) open.delete(open.keys().next().value as string | number);
+  }
+
+  private answer(request: OpenRequest, instance: Instance, delivery: Delivery): void {
+    const { def, network } = this;
+    const response = network.messageOf(delivery);
+    const latency = network.frame.sinceFirst - request.time;
+    if (def.requestFrame) (response.annotations ??= new Map()).set(def.requestFrame, request.frame);
+    if (def.latency) (response.annotations ??= new Map()).set(def.latency, latency);
+    network.options.onPaired?.(def.name, latency, request.frame);
+    if (!def.operation || !request.message) return;
+    const operation = network.interpreter.callable(def.operation.build)(null, [request.message, response]) as Struct | null;
+    if (!operation) return;
+    operation.origins = [request.message, response];
+    network.dispatch(instance, def.request.direction ?? "accepts", operation);
+  }
+}

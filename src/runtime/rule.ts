@@ -1,0 +1,134 @@
+import type { Layout } from "../decode/layout.js";
+import { evaluate, holds, type Condition, type Operand } from "../decode/operand.js";
+import { TapeExpressions } from "../decode/tape-expressions.js";
+import type { Tape } from "../decode/tape.js";
+import { Env, REJECT, type Evaluate, type Execute } from "../interpret/host.js";
+import type { Struct } from "../interpret/struct.js";
+import type { Expr } from "../model/expression.js";
+import type { RuleDef } from "../model/network.js";
+import { contains } from "../model/walk.js";
+import type { Actor } from "./actor.js";
+import type { Delivery } from "./delivery.js";
+import { selectMessage } from "./message-expressions.js";
+import type { Network } from "./network.js";
+
+/** A rule, compiled for one message type. */
+export class Rule {
+  /** The part of the guard that runs on the tape. */
+  private readonly quick: Condition | null = null;
+  private readonly quickIsAll: boolean = false;
+  private readonly needsState: boolean;
+  private guard: Evaluate | null = null;
+  private body: Execute | null = null;
+
+  constructor(
+    readonly def: RuleDef,
+    private readonly actor: Actor,
+    readonly order: number,
+    layout: Layout | null,
+    private readonly network: Network,
+  ) {
+    this.needsState = actor.isExplicit || contains(def, (node) => node.kind === "self" || node.kind === "stop");
+    const onTape = layout && new TapeExpressions(network.program, layout, "message", null);
+    for (let part = def.guard; onTape && part; part = part.kind === "binary" && part.operator === "&&" ? part.left : undefined) {
+      this.quick = onTape.condition(part);
+      this.quickIsAll = part === def.guard;
+      if (this.quick) break;
+    }
+  }
+
+  /** Runs it if its guard holds, and says whether it took the message. */
+  offer(tape: Tape, delivery: Delivery): boolean {
+    const { quick } = this;
+    const tested = quick !== null && selectMessage(tape, delivery);
+    if (tested && !holds(quick, tape, delivery.at)) return false;
+    const guarded = !(tested && this.quickIsAll) && this.def.guard !== undefined;
+    if (!this.needsState) return this.fire(tape, delivery, null, guarded);
+    const instance = this.network.instanceOf(delivery);
+    if (this.actor.isExplicit) {
+      return this.actor.startedOn(instance, this.def).some((state) => this.fire(tape, delivery, state, guarded) && this.def.mode === "process");
+    }
+    const state = this.actor.stateOn(instance, this.def);
+    return state !== null && this.fire(tape, delivery, state, guarded);
+  }
+
+  private fire(tape: Tape, delivery: Delivery, state: Struct | null, guarded: boolean): boolean {
+    const { network, def } = this;
+    const env = new Env(state, [network.messageOf(delivery)]);
+    const mark = tape.diagnostics.length;
+    const layers = network.frame.layerCount;
+    let taken = !guarded;
+    network.failure = null;
+    try {
+      if (guarded) taken = (this.guard ??= network.interpreter.expression(def.guard as Expr))(env) === true;
+      if (taken) taken = (this.body ??= network.interpreter.statement(def.body))(env) !== REJECT;
+    } catch (thrown) {
+      network.caught(thrown, delivery, def.at);
+    }
+    if (network.frame.layerCount === layers) {
+      if (taken) network.showFailure(delivery);
+      else if (tape.diagnostics.length > mark && def.mode === "process") tape.diagnostics.length = mark;
+    }
+    network.failure = null;
+    return taken;
+  }
+}
+
+/** Below this many, asking each rule is as fast as a table. */
+const FEWEST_INDEXED = 3;
+const NO_RULES: readonly Rule[] = [];
+
+/** Rules in order of priority. Those whose guards compare fields with constants are found by look-up. */
+export class RuleList {
+  private readonly tables: { operand: Operand; rules: Map<number, Rule[]> }[] = [];
+  private readonly others: Rule[] = [];
+
+  constructor(
+    private readonly all: readonly Rule[],
+    onTape: TapeExpressions | null,
+  ) {
+    if (!onTape || all.length < FEWEST_INDEXED) return;
+    const byPath = new Map<string, (typeof this.tables)[number]>();
+    for (const rule of all) {
+      const keys = rule.def.guard && keysOf(rule.def.guard, onTape);
+      if (!keys) this.others.push(rule);
+      for (const { path, operand, value } of keys ?? []) {
+        if (!byPath.has(path)) byPath.set(path, { operand, rules: new Map() });
+        const rules = byPath.get(path)?.rules;
+        rules?.set(value, [...new Set([...(rules.get(value) ?? []), rule])]);
+      }
+    }
+    this.tables = [...byPath.values()];
+  }
+
+  candidates(tape: Tape, delivery: Delivery): readonly Rule[] {
+    if (this.tables.length === 0 || !selectMessage(tape, delivery)) return this.all;
+    let found: readonly Rule[] = this.others;
+    for (const { operand, rules } of this.tables) {
+      const more = rules.get(evaluate(operand, tape, delivery.at)) ?? NO_RULES;
+      if (more.length === 0) continue;
+      found = found.length === 0 ? more : [...new Set([...found, ...more])].sort((a, b) => a.order - b.order);
+    }
+    return found;
+  }
+}
+
+interface Key {
+  path: string;
+  operand: Operand;
+  value: number;
+}
+
+/** Values of fields, one of which the message must have for the guard to hold. */
+function keysOf(guard: Expr, onTape: TapeExpressions): Key[] | null {
+  if (guard.kind !== "binary") return null;
+  const { operator, left, right } = guard;
+  if (operator === "&&") return keysOf(left, onTape) ?? keysOf(right, onTape);
+  if (operator === "||") {
+    const [first, second] = [keysOf(left, onTape), keysOf(right, onTape)];
+    return first && second && [...first, ...second];
+  }
+  const [operand, value] = operator === "==" ? [onTape.number(left), onTape.number(right)] : [];
+  if (!operand || !value?.isConstant) return null;
+  return [{ path: JSON.stringify(left, (key, part: unknown) => (key === "at" ? undefined : part)), operand, value: value.add }];
+}

@@ -1,0 +1,98 @@
+import { Source } from "../interpret/bytes.js";
+
+export const REASSEMBLED_LABEL = "reassembled";
+
+const SMALLEST_BITS = 7;
+const LARGEST_POOLED_BITS = 16;
+const MOST_IDLE = 32;
+
+/** Reuses small arrays, which are slow to allocate. One that is given back stays intact until the frame ends. */
+export class BufferPool {
+  private readonly idle: Uint8Array[][] = Array.from({ length: LARGEST_POOLED_BITS + 1 }, () => []);
+  private readonly returned: Uint8Array[] = [];
+
+  take(size: number): Uint8Array {
+    if (!BufferPool.reuses(size)) return new Uint8Array(size);
+    const bits = Math.max(SMALLEST_BITS, 32 - Math.clz32(size - 1));
+    return this.idle[bits].pop() ?? new Uint8Array(1 << bits);
+  }
+
+  giveBack(array: Uint8Array): void {
+    if (BufferPool.reuses(array.length)) this.returned.push(array);
+  }
+
+  nextFrame(): void {
+    for (let array = this.returned.pop(); array; array = this.returned.pop()) {
+      const idle = this.idle[31 - Math.clz32(array.length)];
+      if (idle.length < MOST_IDLE) idle.push(array);
+    }
+  }
+
+  static reuses(size: number): boolean {
+    return size <= 1 << LARGEST_POOLED_BITS;
+  }
+}
+
+/** The bytes of a stream that wait for the rest of their message. Bytes once written never move within an array. */
+export class StreamBuffer {
+  data: Uint8Array;
+  start = 0;
+  end = 0;
+  /** The frames that the bytes came from, and for each how many bytes the stream had brought by its end. */
+  private frames: number[] = [];
+  private frameEnds: number[] = [];
+  private consumed = 0;
+
+  constructor(
+    private readonly pool: BufferPool,
+    expected: number,
+  ) {
+    this.data = pool.take(expected);
+  }
+
+  get length(): number {
+    return this.end - this.start;
+  }
+
+  /** `need` is how long the message is known to be; it bounds growth, but never causes it. */
+  append(bytes: Uint8Array, start: number, end: number, frame: number, need: number): void {
+    const size = end - start;
+    if (this.end + size > this.data.length) {
+      const length = this.length + size;
+      const data = this.pool.take(need > length ? Math.min(need + size, length * 2) : length * 2);
+      data.set(this.data.subarray(this.start, this.end));
+      this.pool.giveBack(this.data);
+      [this.data, this.end, this.start] = [data, this.length, 0];
+    }
+    this.data.set(new Uint8Array(bytes.buffer, bytes.byteOffset + start, size), this.end);
+    this.end += size;
+    if (this.frames.at(-1) !== frame) this.frames.push(frame);
+    this.frameEnds[this.frames.length - 1] = this.consumed + this.length;
+  }
+
+  consume(size: number): void {
+    this.start += size;
+    this.consumed += size;
+    const done = this.frameEnds.findIndex((end) => end > this.consumed);
+    if (done === 0) return;
+    this.frames = done < 0 ? [] : this.frames.slice(done);
+    this.frameEnds = done < 0 ? [] : this.frameEnds.slice(done);
+  }
+
+  /** The waiting bytes, as a buffer that starts with them. */
+  source(): Source {
+    const source = new Source(this.data, this.start, this.length, REASSEMBLED_LABEL);
+    source.transient = BufferPool.reuses(this.data.length);
+    return source;
+  }
+
+  /** The frames that the first `size` waiting bytes came from. */
+  framesOf(size: number): number[] {
+    const last = this.frameEnds.findIndex((end) => end >= this.consumed + size);
+    return this.frames.slice(0, last < 0 ? undefined : last + 1);
+  }
+
+  release(): void {
+    this.pool.giveBack(this.data);
+  }
+}

@@ -1,0 +1,105 @@
+import type { Tape } from "../decode/tape.js";
+import { sourceFor } from "../decode/wire-expressions.js";
+import type { Bytes } from "../interpret/bytes.js";
+import type { Outline } from "../model/outline.js";
+import { Attachment } from "./attachment.js";
+import type { Network } from "./network.js";
+
+export const NO_KEY = -1;
+const NONE: readonly Attachment[] = [];
+/** Keys below this are looked up in an array. */
+const DENSE_KEYS = 65_536;
+
+/** Which message type claims a payload, by key or by a look at its bytes. */
+export class Table {
+  readonly all: Attachment[];
+  readonly guesses: readonly Attachment[];
+  /** Whether any payload might be of use, whatever its keys. */
+  private readonly alwaysMatters: boolean;
+  /** For each dense key that has been seen, 1 + the index of its entries in `lists`. */
+  private readonly dense = new Uint16Array(DENSE_KEYS);
+  private readonly lists: (readonly Attachment[])[] = [NONE];
+  private readonly listMatters: boolean[] = [false];
+
+  constructor(
+    readonly name: string,
+    entries: Outline["attachments"],
+    private readonly network: Network,
+  ) {
+    this.all = entries
+      .map((entry) => new Attachment(entry.def, network.isLive(entry), network))
+      .sort((a, b) => (b.def.priority ?? 0) - (a.def.priority ?? 0));
+    const guesses = this.all.filter(({ def }) => def.keys.length === 0 && def.when);
+    this.guesses = guesses.slice(0, guesses.findLastIndex(({ live }) => live) + 1);
+    this.alwaysMatters = this.guesses.length > 0 || network.showsAll;
+  }
+
+  keyed(key: number): readonly Attachment[] {
+    if (key < 0) return NONE;
+    return key < DENSE_KEYS ? this.lists[this.dense[key] === 0 ? this.enter(key) : this.dense[key] - 1] : this.search(key);
+  }
+
+  /** False when nothing that anybody needs could claim a payload with these keys. */
+  mayMatter(key: number, sourceKey: number): boolean {
+    return this.alwaysMatters || this.keyMatters(key) || this.keyMatters(sourceKey);
+  }
+
+  private keyMatters(key: number): boolean {
+    if (key < 0 || key >= DENSE_KEYS) return key >= 0;
+    return this.listMatters[this.dense[key] === 0 ? this.enter(key) : this.dense[key] - 1];
+  }
+
+  private search(key: number): Attachment[] {
+    return this.all.filter(({ def }) => def.keys.some(({ low, high }) => key >= low && key <= high));
+  }
+
+  private enter(key: number): number {
+    const found = this.search(key);
+    let index = this.lists.findIndex((list) => list.length === found.length && list.every((entry, at) => entry === found[at]));
+    if (index < 0) {
+      index = this.lists.push(found) - 1;
+      this.listMatters.push(found.some(({ live }) => live));
+    }
+    this.dense[key] = index + 1;
+    return index;
+  }
+
+  /** Whether the entries of the second key go before those of the first: by priority, then by `otherwise`. */
+  static goesFirst(second: readonly Attachment[], first: readonly Attachment[], otherwise: boolean): boolean {
+    if (second.length === 0 || first.length === 0) return second.length > 0;
+    const lead = (second[0].def.priority ?? 0) - (first[0].def.priority ?? 0);
+    return lead === 0 ? otherwise : lead > 0;
+  }
+
+  offerBytes(tape: Tape, key: number, sourceKey: number, payload: Bytes): boolean {
+    const source = sourceFor(payload);
+    const start = (payload.start - source.origin) * 8;
+    return this.offer(tape, key, sourceKey, tape.addSource(source), start, start + payload.length * 8);
+  }
+
+  /** Offers bits `start..end` of a source of the tape, and says whether anything claimed them. */
+  offer(tape: Tape, key: number, sourceKey: number, source: number, start: number, end: number): boolean {
+    if (end <= start) return false;
+    const forward = this.keyed(key);
+    const back = this.keyed(sourceKey);
+    const backFirst = back.length > 0 && Table.goesFirst(back, forward, sourceKey < key);
+    const claimed =
+      (backFirst && this.claim(back, true, tape, source, start, end)) ||
+      this.claim(forward, false, tape, source, start, end) ||
+      (!backFirst && back.length > 0 && this.claim(back, true, tape, source, start, end)) ||
+      this.claim(this.guesses, sourceKey !== NO_KEY && sourceKey < key, tape, source, start, end);
+    if (!claimed && this.network.showsAll) {
+      const layer = this.network.addBytesLayer("data", source, start, end);
+      layer.table = this.name;
+      layer.key = sourceKey === NO_KEY ? key : Math.min(key, sourceKey);
+    }
+    return claimed;
+  }
+
+  private claim(entries: readonly Attachment[], back: boolean, tape: Tape, source: number, start: number, end: number): boolean {
+    for (let index = 0; index < entries.length; index++) {
+      if (entries[index].claim(tape, back, source, start, end)) return true;
+    }
+    return false;
+  }
+}
