@@ -20,7 +20,11 @@ export function combine(operator: BinaryOperator, a: Operand, b: Operand): Opera
       if (b.isConstant) return affine(a, b.add, 0);
       if (a.isConstant) return affine(b, a.add, 0);
       const ends = [a.low * b.low, a.low * b.high, a.high * b.low, a.high * b.high];
-      return computed(Math.min(...ends), Math.max(...ends), (t, at) => evaluate(a, t, at) * evaluate(b, t, at));
+      return computed(
+        Math.min(...ends),
+        Math.max(...ends),
+        (t, at) => evaluate(a, t, at) * evaluate(b, t, at),
+      );
     }
     case "/": {
       if (b.low <= 0) return null;
@@ -30,17 +34,31 @@ export function combine(operator: BinaryOperator, a: Operand, b: Operand): Opera
     case "%":
     case "mod":
       if (b.low <= 0 || (operator === "mod" && a.low < 0)) return null;
-      return computed(a.low < 0 ? 1 - b.high : 0, b.high - 1, (t, at) => evaluate(a, t, at) % evaluate(b, t, at));
+      return computed(
+        a.low < 0 ? 1 - b.high : 0,
+        b.high - 1,
+        (t, at) => evaluate(a, t, at) % evaluate(b, t, at),
+      );
     case "<<":
       return b.isConstant && b.add >= 0 && b.add < 32 ? affine(a, 2 ** b.add, 0) : null;
     case ">>":
       if (!words || b.high >= 32) return null;
-      return computed(0, Math.floor(a.high / 2 ** b.low), (t, at) => evaluate(a, t, at) >>> evaluate(b, t, at));
+      return computed(
+        0,
+        Math.floor(a.high / 2 ** b.low),
+        (t, at) => evaluate(a, t, at) >>> evaluate(b, t, at),
+      );
     case "&":
       if (words && b.high > INT32_MAX) {
-        return computed(0, Math.min(a.high, b.high), (t, at) => (evaluate(a, t, at) & evaluate(b, t, at)) >>> 0);
+        return computed(
+          0,
+          Math.min(a.high, b.high),
+          (t, at) => (evaluate(a, t, at) & evaluate(b, t, at)) >>> 0,
+        );
       }
-      return b.low >= 0 && b.high <= INT32_MAX ? computed(0, b.high, (t, at) => evaluate(a, t, at) & evaluate(b, t, at)) : null;
+      return b.low >= 0 && b.high <= INT32_MAX
+        ? computed(0, b.high, (t, at) => evaluate(a, t, at) & evaluate(b, t, at))
+        : null;
     case "|":
       return words ? computed(0, ceiling, (t, at) => (evaluate(a, t, at) | evaluate(b, t, at)) >>> 0) : null;
     case "^":

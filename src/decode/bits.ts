@@ -30,7 +30,13 @@ export function readLittle(data: Uint8Array, origin: number, bit: number, width:
   return value;
 }
 
-export function readWide(data: Uint8Array, origin: number, bit: number, width: number, little: boolean): bigint {
+export function readWide(
+  data: Uint8Array,
+  origin: number,
+  bit: number,
+  width: number,
+  little: boolean,
+): bigint {
   let value = 0n;
   for (let done = 0; done < width; done += 32) {
     const bits = Math.min(32, width - done);

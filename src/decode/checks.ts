@@ -14,7 +14,8 @@ export function complaintOf(check: Check, scope: Scope): Complaint {
   const computeText = typeof message === "string" ? null : scope.value(message);
   return (tape, at, bit, found) => {
     let text = "";
-    if (tape.diagnosing) text = computeText ? String(computeText(tape, at, found)) : `${message as string}${foundText(found)}`;
+    if (tape.diagnosing)
+      text = computeText ? String(computeText(tape, at, found)) : `${message as string}${foundText(found)}`;
     tape.report(check.level ?? "error", check.fault ?? "constraint", text, bit, check.at);
     return advisory ? OK : FAILED;
   };
@@ -25,10 +26,14 @@ const LONGEST_QUOTE = 24;
 function foundText(found: Value): string {
   if (typeof found === "string") return `, found ${JSON.stringify(found.slice(0, LONGEST_QUOTE))}`;
   if (found instanceof Bytes) {
-    const digits = Array.from(found.view().subarray(0, LONGEST_QUOTE), (byte) => byte.toString(16).padStart(2, "0"));
+    const digits = Array.from(found.view().subarray(0, LONGEST_QUOTE), (byte) =>
+      byte.toString(16).padStart(2, "0"),
+    );
     return `, found ${found.length} bytes: ${digits.join("")}${found.length > LONGEST_QUOTE ? "…" : ""}`;
   }
-  return typeof found === "object" || found === undefined || typeof found === "function" ? "" : `, found ${found}`;
+  return typeof found === "object" || found === undefined || typeof found === "function"
+    ? ""
+    : `, found ${found}`;
 }
 
 /** The checks that anybody could observe. */

@@ -10,7 +10,9 @@ import { SOURCE, tapeOf } from "./tape.js";
 /** Whether the checksum field of `env.self` is right. A wrong one is reported with both values. */
 export function checksumTest(def: ChecksumDef, engine: Engine): Evaluate {
   const { interpreter, options } = engine;
-  const named = [...(options.checksums ?? [])].find(([name]) => name.toLowerCase() === def.name.toLowerCase());
+  const named = [...(options.checksums ?? [])].find(
+    ([name]) => name.toLowerCase() === def.name.toLowerCase(),
+  );
   const algorithm = def.algorithm ?? named?.[1];
   const parts = def.parts.map((part) =>
     "value" in part
@@ -43,7 +45,10 @@ export function checksumTest(def: ChecksumDef, engine: Engine): Evaluate {
     const found = Number(record.get(index));
     // In one's complement, 0 and 0xffff are the same number.
     if (expected === found || (algorithm === "internet" && expected % 0xffff === found % 0xffff)) return true;
-    tell("error", `the ${algorithm} checksum is 0x${found.toString(16)}, but should be 0x${expected.toString(16)}`);
+    tell(
+      "error",
+      `the ${algorithm} checksum is 0x${found.toString(16)}, but should be 0x${expected.toString(16)}`,
+    );
     return false;
   };
 }
@@ -51,7 +56,9 @@ export function checksumTest(def: ChecksumDef, engine: Engine): Evaluate {
 function bigEndian(value: number | bigint | Bytes, bits: number): Uint8Array {
   if (value instanceof Bytes) return value.view();
   const size = (bits + 7) >> 3;
-  return Uint8Array.from({ length: size }, (_, index) => Number((BigInt(value) >> BigInt((size - 1 - index) * 8)) & 0xffn));
+  return Uint8Array.from({ length: size }, (_, index) =>
+    Number((BigInt(value) >> BigInt((size - 1 - index) * 8)) & 0xffn),
+  );
 }
 
 function joined(pieces: Uint8Array[]): Uint8Array {

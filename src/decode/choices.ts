@@ -11,7 +11,8 @@ import { ABSENT, CELL, END, EXTRA, FIRST, LINK, OK, SHORT, START, type Tape } fr
 
 /** Counts one unit of decoding that the size of the input does not bound. */
 export function spend(tape: Tape, budget: number): void {
-  if (++tape.work > budget) throw new SpecFault(`decoding takes more than ${budget} steps`, undefined, "limit");
+  if (++tape.work > budget)
+    throw new SpecFault(`decoding takes more than ${budget} steps`, undefined, "limit");
 }
 
 /** Whether a failed attempt may be taken back; on a stream, one that only lacks bytes must wait for them. */
@@ -56,7 +57,11 @@ export function choiceNode(wire: Wire & { kind: "choice" }, nodes: WireNode[], s
   );
 }
 
-export function optionalNode({ when, tries }: Wire & { kind: "optional" }, inner: WireNode, scope: Scope): WireNode {
+export function optionalNode(
+  { when, tries }: Wire & { kind: "optional" },
+  inner: WireNode,
+  scope: Scope,
+): WireNode {
   const guard = when ? scope.guard(when) : null;
   const budget = scope.engine.limits.steps;
   return wireNode(
@@ -92,9 +97,14 @@ export function mappedNode(value: Expr, inner: WireNode, scope: Scope): WireNode
     const status = inner.decode(tape, at, raw);
     if (status !== OK) return status;
     const end = tape.position;
-    const result = convert(tape, at, tape.ints[raw + START] === ABSENT ? undefined : inner.read(tape, at, raw));
+    const result = convert(
+      tape,
+      at,
+      tape.ints[raw + START] === ABSENT ? undefined : inner.read(tape, at, raw),
+    );
     tape.position = start;
-    if (result === undefined && value.type.kind !== "optional") return tape.fail("malformed", "its value cannot be converted");
+    if (result === undefined && value.type.kind !== "optional")
+      return tape.fail("malformed", "its value cannot be converted");
     return keepResult(tape, cell, result, end);
   }, readKept);
 }
@@ -112,7 +122,8 @@ export function customNode(value: Expr, scope: Scope): WireNode {
     const before = stream.position;
     tape.starved = false;
     const result = decode(tape, at, stream);
-    if (result !== undefined) return keepResult(tape, cell, result, Math.min(tape.limit, tape.position + stream.position - before));
+    if (result !== undefined)
+      return keepResult(tape, cell, result, Math.min(tape.limit, tape.position + stream.position - before));
     return tape.starved ? tape.short(tape.limit + 8) : tape.fail("malformed", "its decoder refuses it");
   }, readKept);
 }

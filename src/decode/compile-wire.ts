@@ -1,5 +1,4 @@
 import { decodeText } from "../primitives/text.js";
-import { Guid } from "../interpret/guid.js";
 import type { Value } from "../interpret/value.js";
 import type { TextEncoding, Wire } from "../model/wire.js";
 import { checkedNode } from "./checks.js";
@@ -11,7 +10,14 @@ import { listNode, stridedNode } from "./lists.js";
 import { fixedNode, wireNode, type WireNode } from "./node.js";
 import { octetsNode } from "./octets.js";
 import { paddedNode, sizedNode } from "./regions.js";
-import { boolReader, floatNode, groupVarintNode, guidText, integerReader, prefixVarintNode } from "./scalars.js";
+import {
+  boolReader,
+  floatNode,
+  groupVarintNode,
+  guidNode,
+  integerReader,
+  prefixVarintNode,
+} from "./scalars.js";
 import type { Scope } from "./scope.js";
 import { END, LAST, LINK, OK, START } from "./tape.js";
 
@@ -26,12 +32,15 @@ export function compileWire(wire: Wire, scope: Scope): WireNode {
     case "float":
       return floatNode(wire.bits, wire.order);
     case "guid":
-      return fixedNode(128, (tape, source, start) => new Guid(guidText(tape, source, start, wire.order)));
+      return guidNode(wire.order);
     case "bytes":
       return octetsNode(wire.terminator, wire.terminatorOptional ?? false, 1, null);
     case "text":
-      return octetsNode(wire.terminator, wire.terminatorOptional ?? false, UNIT_BYTES[wire.encoding] ?? 1, (bytes) =>
-        decodeText(bytes.data, bytes.start, bytes.end, wire.encoding),
+      return octetsNode(
+        wire.terminator,
+        wire.terminatorOptional ?? false,
+        UNIT_BYTES[wire.encoding] ?? 1,
+        (bytes) => decodeText(bytes.data, bytes.start, bytes.end, wire.encoding),
       );
     case "dnsName":
       return dnsNameNode;
@@ -44,11 +53,16 @@ export function compileWire(wire: Wire, scope: Scope): WireNode {
     case "list": {
       const element = compileWire(wire.element, scope);
       const size = wire.while || wire.until ? null : scope.engine.sizes.of(wire.element);
-      if (size && size.bits > 0 && !size.checked && element.fixed) return stridedNode(wire, element.fixed, size.bits, scope);
+      if (size && size.bits > 0 && !size.checked && element.fixed)
+        return stridedNode(wire, element.fixed, size.bits, scope);
       return listNode(wire, element, scope);
     }
     case "choice":
-      return choiceNode(wire, wire.cases.map((each) => compileWire(each.wire, scope)), scope);
+      return choiceNode(
+        wire,
+        wire.cases.map((each) => compileWire(each.wire, scope)),
+        scope,
+      );
     case "optional":
       return optionalNode(wire, compileWire(wire.inner, scope), scope);
     case "sized":
@@ -72,7 +86,8 @@ function recordNode(wire: Wire & { kind: "record" }, scope: Scope): WireNode {
   return wireNode(
     (tape, at, cell) => {
       const layout = (known ??= engine.layout(wire.id));
-      const values: Value[] | null = parameters.length === 0 ? null : parameters.map((value) => value(tape, at, undefined));
+      const values: Value[] | null =
+        parameters.length === 0 ? null : parameters.map((value) => value(tape, at, undefined));
       const start = tape.position;
       const entry = layout.begin(tape, values);
       const status = decodeRecord(layout, tape, entry);
@@ -84,6 +99,7 @@ function recordNode(wire: Wire & { kind: "record" }, scope: Scope): WireNode {
       return status;
     },
     (tape, _at, cell) => tape.view(tape.ints[cell + LINK]),
-    (tape, source, start, end) => tape.view((known ??= engine.layout(wire.id)).place(tape, source, start, end)),
+    (tape, source, start, end) =>
+      tape.view((known ??= engine.layout(wire.id)).place(tape, source, start, end)),
   );
 }

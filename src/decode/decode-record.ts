@@ -15,7 +15,8 @@ export function decodeRecord(layout: Layout, tape: Tape, at: number): number {
   let status = OK;
   let next = 0;
   let mark = tape.diagnostics.length;
-  if (depth >= layout.mostDepth) status = tape.fail("limit", `records nest more than ${layout.mostDepth} deep`);
+  if (depth >= layout.mostDepth)
+    status = tape.fail("limit", `records nest more than ${layout.mostDepth} deep`);
   tape.depth = depth + 1;
   try {
     while (status === OK && next < operations.length) {
@@ -62,7 +63,9 @@ export function decodeRecord(layout: Layout, tape: Tape, at: number): number {
 function blame(tape: Tape, mark: number, slot: Slot | undefined, operation: Operation | null): number {
   const { diagnostics } = tape;
   if (slot) prefixPaths(diagnostics, mark, slot.field.name, slot.field.at);
-  else for (let index = mark; index < diagnostics.length; index++) diagnostics[index].spec ??= operation?.at ?? null;
+  else
+    for (let index = mark; index < diagnostics.length; index++)
+      diagnostics[index].spec ??= operation?.at ?? null;
   return diagnostics.length;
 }
 
@@ -107,7 +110,8 @@ function runTest(test: Test, tape: Tape, at: number): number {
 
 function examine({ node, complain, blamed }: Test, tape: Tape, at: number): number {
   const start = blamed?.start(tape, at) ?? ABSENT;
-  if (node === null) return complain?.(tape, at, start === ABSENT ? tape.position : start, blamed?.readAt(tape, at)) ?? OK;
+  if (node === null)
+    return complain?.(tape, at, start === ABSENT ? tape.position : start, blamed?.readAt(tape, at)) ?? OK;
   tape.position = start;
   return node.decode(tape, at, tape.newCell(CELL));
 }

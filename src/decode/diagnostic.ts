@@ -15,7 +15,12 @@ export interface Diagnostic {
 }
 
 /** Paths are built on the way out of the decoder, so that decoding good input never pays for them. */
-export function prefixPaths(diagnostics: Diagnostic[], from: number, segment: string, at: Place | null): void {
+export function prefixPaths(
+  diagnostics: Diagnostic[],
+  from: number,
+  segment: string,
+  at: Place | null,
+): void {
   for (let index = from; index < diagnostics.length; index++) {
     const diagnostic = diagnostics[index];
     const { path } = diagnostic;

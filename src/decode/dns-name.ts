@@ -18,12 +18,15 @@ export const dnsNameNode: WireNode = wireNode(
     let end = -1;
     let length = 0;
     let pointers = 0;
-    for (let at = tape.position >> 3; ; ) {
+    for (let at = tape.position >> 3; ;) {
       const size = at < limit ? data[origin + at] : 0;
       const next = at + (size >= POINTER ? 2 : size + 1);
-      if (size > 63 && size < POINTER) return tape.fail("malformed", `a label has the unknown type ${size >> 6}`);
+      if (size > 63 && size < POINTER)
+        return tape.fail("malformed", `a label has the unknown type ${size >> 6}`);
       if (next > limit) {
-        return end < 0 ? tape.short(next * 8) : tape.fail("malformed", "a compression pointer leads past the end");
+        return end < 0
+          ? tape.short(next * 8)
+          : tape.fail("malformed", "a compression pointer leads past the end");
       }
       if (size === 0) {
         tape.ints[cell + LINK] = root >> 3;
@@ -49,7 +52,7 @@ export const dnsNameNode: WireNode = wireNode(
     const codes = new Array<number>(tape.ints[cell + EXTRA]);
     let count = 0;
     let bitsSeen = 0;
-    for (let at = origin + (tape.ints[cell + START] >> 3); data[at] !== 0; ) {
+    for (let at = origin + (tape.ints[cell + START] >> 3); data[at] !== 0;) {
       const size = data[at++];
       if (size >= POINTER) {
         at = origin + tape.ints[cell + LINK] + (((size & ~POINTER) << 8) | data[at]);

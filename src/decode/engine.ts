@@ -1,6 +1,6 @@
 import { SpecFault, type Evaluate, type Execute, type Host } from "../interpret/host.js";
 import { Interpreter } from "../interpret/interpreter.js";
-import { fromPlain, toPlain } from "../interpret/plain.js";
+import { wrapHostFunction } from "../interpret/plain.js";
 import { Shapes, type Shape } from "../interpret/shape.js";
 import type { Struct } from "../interpret/struct.js";
 import type { Value } from "../interpret/value.js";
@@ -49,6 +49,8 @@ export class Engine implements Host {
   readonly interpreter: Interpreter;
   readonly sizes: FixedSizes;
   tape: Tape;
+  /** The record whose derived field is being computed, which may be long after its frame was dissected. */
+  reading: Struct | null = null;
   private readonly layouts: Layout[] = [];
   private readonly closures = new Map<Expr | Stmt, Evaluate | Execute>();
   private spare: Int32Array | null = null;
@@ -145,21 +147,28 @@ export class Engine implements Host {
     return fieldReader(this, record, path);
   }
 
-  report(level: DiagnosticLevel, kind: string, message: string, at: Place | undefined, _about: Struct | null): void {
-    if (this.diagnosing && !this.tape.sealed) this.tape.report(level, kind, message, this.tape.position, at ?? null);
+  report(
+    level: DiagnosticLevel,
+    kind: string,
+    message: string,
+    at: Place | undefined,
+    _about: Struct | null,
+  ): void {
+    if (this.diagnosing && !this.tape.sealed)
+      this.tape.report(level, kind, message, this.tape.position, at ?? null);
   }
 
   log(level: DiagnosticLevel, text: string): void {
     this.options.log?.(level, text);
   }
 
-  hostFunction({ name, type, at, arguments: parameters }: Expr & { kind: "host" }): (values: Value[]) => Value {
+  hostFunction({ name, type, at }: Expr & { kind: "host" }): (values: Value[]) => Value {
     const { host } = this.options;
     const target = host && Object.hasOwn(host, name) ? host[name] : undefined;
-    return (values) => {
-      if (typeof target !== "function") throw new SpecFault(`no host function ${name}; name its module with --host`, at);
-      const plain = values.map((value, index) => toPlain(value, parameters[index]?.type, this.interpreter));
-      return fromPlain(target(...plain), type, this.interpreter);
+    if (typeof target === "function")
+      return wrapHostFunction(this.interpreter, name, target as () => unknown, type);
+    return () => {
+      throw new SpecFault(`no host function ${name}; name its module with --host`, at);
     };
   }
 }

@@ -11,7 +11,24 @@ import { computed, runField, type Operand } from "./operand.js";
 import { planSteps, type Operation } from "./plan.js";
 import { Scope } from "./scope.js";
 import { Slot } from "./slot.js";
-import { ABSENT, CELL, DECODING, END, FIRST, HEADER, LAST, LINK, OK, SHAPE, SHORT, SOURCE, START, STATE, VIEW, type Tape } from "./tape.js";
+import {
+  ABSENT,
+  CELL,
+  DECODING,
+  END,
+  FIRST,
+  HEADER,
+  LAST,
+  LINK,
+  OK,
+  SHAPE,
+  SHORT,
+  SOURCE,
+  START,
+  STATE,
+  VIEW,
+  type Tape,
+} from "./tape.js";
 
 /** A record type compiled: where each field lies on the tape, and the operations that decode it. */
 export class Layout {
@@ -123,7 +140,9 @@ export class Layout {
     if (!slot || !range) return null;
     if (!found) {
       const plain = slot.residence === "cell" && isPlainUnsigned(slot.wire);
-      return plain ? runField(slot.cell, 0, bitsOf(slot.wire)) : computed(...range, (tape, at) => Number(slot.readAt(tape, at) ?? 0));
+      return plain
+        ? runField(slot.cell, 0, bitsOf(slot.wire))
+        : computed(...range, (tape, at) => Number(slot.readAt(tape, at) ?? 0));
     }
     const { cell, offset } = found;
     const { fixed, bits, wire } = slot;
@@ -145,11 +164,15 @@ export class Layout {
         inputs ??= this.requiredBy(expr, new Set());
         if (inputs.some((slot) => slot.read(tape, record) === undefined)) return undefined;
       }
+      const { reading } = this.engine;
+      this.engine.reading = state === DECODING ? null : record;
       try {
         return (evaluate ??= this.engine.interpreter.expression(expr))(env);
       } catch (thrown) {
         if (state === DECODING) throw thrown;
         return undefined;
+      } finally {
+        this.engine.reading = reading;
       }
     };
   }
@@ -186,7 +209,8 @@ function rangeOf({ wire, field: { type }, residence }: Slot): [low: number, high
   let { bits, signed } = type;
   if (wire?.kind === "int") ({ bits, signed } = wire);
   else if (wire?.kind === "groupVarint") [bits, signed] = [wire.maxBytes * 7, false];
-  else if (wire?.kind === "prefixVarint") [bits, signed] = [Math.max(...wire.cases.map((each) => each.bits)), false];
+  else if (wire?.kind === "prefixVarint")
+    [bits, signed] = [Math.max(...wire.cases.map((each) => each.bits)), false];
   if (bits === 0 || bits > SAFE_BITS) return null;
   return signed ? [-(2 ** (bits - 1)), 2 ** (bits - 1) - 1] : [0, 2 ** bits - 1];
 }

@@ -24,7 +24,8 @@ export function stridedNode(wire: ListWire, element: FixedReader, stride: number
   const upTo = wire.upTo && scope.number(wire.upTo);
   const readAll: FixedReader = (tape, source, start, end) => {
     const values: Value[] = [];
-    for (let bit = start; bit + stride <= end; bit += stride) values.push(element(tape, source, bit, bit + stride));
+    for (let bit = start; bit + stride <= end; bit += stride)
+      values.push(element(tape, source, bit, bit + stride));
     return values;
   };
   return wireNode(
@@ -73,7 +74,10 @@ export function listNode(wire: ListWire, element: WireNode, scope: Scope): WireN
       if (index >= most) return refuseCount(tape, index + 1, wire, mostElements);
       const known = tape.diagnostics.length;
       const entry = tape.newCell(CELL + 1);
-      const status = before === tape.limit && !count && tape.waiting ? tape.short(before + 8) : element.decode(tape, at, entry);
+      const status =
+        before === tape.limit && !count && tape.waiting
+          ? tape.short(before + 8)
+          : element.decode(tape, at, entry);
       if (status !== OK && wire.tries && !count && mayRetreat(tape, status)) {
         tape.diagnostics.length = known;
         tape.position = before;
@@ -101,7 +105,12 @@ export function listNode(wire: ListWire, element: WireNode, scope: Scope): WireN
 
   function cellsOf({ ints }: Tape, cell: number): number[] {
     const cells: number[] = [];
-    for (let left = ints[cell + EXTRA], entry = ints[cell + LINK]; left > 0; left--, entry = ints[entry + NEXT]) cells.push(entry);
+    for (
+      let left = ints[cell + EXTRA], entry = ints[cell + LINK];
+      left > 0;
+      left--, entry = ints[entry + NEXT]
+    )
+      cells.push(entry);
     return cells;
   }
 
@@ -109,7 +118,8 @@ export function listNode(wire: ListWire, element: WireNode, scope: Scope): WireN
     (tape, at, cell) => {
       const bound = count ?? upTo;
       const wanted = bound ? evaluate(bound, tape, at) : Infinity;
-      if (count && (wanted < 0 || wanted > (wire.capacity ?? Infinity))) return refuseCount(tape, wanted, wire, Infinity);
+      if (count && (wanted < 0 || wanted > (wire.capacity ?? Infinity)))
+        return refuseCount(tape, wanted, wire, Infinity);
       const start = tape.position;
       take(tape, cell, start);
       tape.ints[cell + EXTRA] = 0;
@@ -117,7 +127,13 @@ export function listNode(wire: ListWire, element: WireNode, scope: Scope): WireN
       if (checkpoint) tape.position = checkpoint.position;
       const status = decodeElements(tape, at, cell, checkpoint?.count ?? 0, wanted);
       if (status === SHORT || tape.checkpoints === null) return status;
-      tape.checkpoints.splice(0, Infinity, ...tape.checkpoints.filter((known) => known.start < start || (known.start === start && known.owner !== wire)));
+      tape.checkpoints.splice(
+        0,
+        Infinity,
+        ...tape.checkpoints.filter(
+          (known) => known.start < start || (known.start === start && known.owner !== wire),
+        ),
+      );
       if (!checkpoint) return status;
       // The elements before the checkpoint are not on the tape. Needing nothing more makes the stream decode again.
       tape.short(tape.limit);
@@ -133,7 +149,8 @@ export function listNode(wire: ListWire, element: WireNode, scope: Scope): WireN
       return values;
     },
     null,
-    (tape, _at, cell) => cellsOf(tape, cell).map((entry) => [tape.ints[entry + START], tape.ints[entry + END]]),
+    (tape, _at, cell) =>
+      cellsOf(tape, cell).map((entry) => [tape.ints[entry + START], tape.ints[entry + END]]),
   );
 }
 

@@ -43,5 +43,6 @@ export function fixedNode(bits: number, fixed: FixedReader): WireNode {
 }
 
 export function cellReader(fixed: FixedReader): WireNode["read"] {
-  return (tape, at, cell) => fixed(tape, tape.ints[at + SOURCE], tape.ints[cell + START], tape.ints[cell + END]);
+  return (tape, at, cell) =>
+    fixed(tape, tape.ints[at + SOURCE], tape.ints[cell + START], tape.ints[cell + END]);
 }

@@ -17,7 +17,8 @@ export function octetsNode(
   if (!terminatorHex) {
     return wireNode(
       (tape, _at, cell) => (tape.waiting ? tape.short(Infinity) : take(tape, cell, tape.limit)),
-      (tape, at, cell) => valueOf(tape, tape.ints[at + SOURCE], tape.ints[cell + START], tape.ints[cell + END]),
+      (tape, at, cell) =>
+        valueOf(tape, tape.ints[at + SOURCE], tape.ints[cell + START], tape.ints[cell + END]),
       valueOf,
     );
   }
@@ -27,7 +28,14 @@ export function octetsNode(
     (tape, _at, cell) => {
       const { position, limit } = tape;
       const checkpoint = tape.checkpoints === null ? undefined : tape.checkpoint(terminator, position);
-      const found = find(tape.data, tape.origin, checkpoint?.position ?? position, limit, terminator, unitBytes);
+      const found = find(
+        tape.data,
+        tape.origin,
+        checkpoint?.position ?? position,
+        limit,
+        terminator,
+        unitBytes,
+      );
       if (found < 0 && (tape.waiting || !terminatorOptional)) {
         if (tape.waiting) remember(tape, terminator, unitBytes);
         return tape.short(limit + 8);
@@ -35,7 +43,8 @@ export function octetsNode(
       tape.ints[cell + LINK] = found < 0 ? limit : found;
       return take(tape, cell, found < 0 ? limit : found + terminatorBits);
     },
-    (tape, at, cell) => valueOf(tape, tape.ints[at + SOURCE], tape.ints[cell + START], tape.ints[cell + LINK]),
+    (tape, at, cell) =>
+      valueOf(tape, tape.ints[at + SOURCE], tape.ints[cell + START], tape.ints[cell + LINK]),
     (tape, index, start, end) => {
       const { data, origin } = tape.sources[index];
       const found = find(data, origin, start, end, terminator, unitBytes);
@@ -53,14 +62,22 @@ function remember(tape: Tape, terminator: Uint8Array, unitBytes: number): void {
   else tape.checkpoints?.push({ owner: terminator, start: tape.position, position, count: 0 });
 }
 
-function find(data: Uint8Array, origin: number, from: number, limit: number, wanted: Uint8Array, step: number): number {
+function find(
+  data: Uint8Array,
+  origin: number,
+  from: number,
+  limit: number,
+  wanted: Uint8Array,
+  step: number,
+): number {
   const last = limit - wanted.length * 8;
   const aligned = (from & 7) === 0;
   const first = wanted[0];
   for (let bit = from; bit <= last; bit += step * 8) {
     if (aligned && data[origin + (bit >> 3)] !== first) continue;
     let matched = 0;
-    while (matched < wanted.length && readUnsigned(data, origin, bit + matched * 8, 8) === wanted[matched]) matched++;
+    while (matched < wanted.length && readUnsigned(data, origin, bit + matched * 8, 8) === wanted[matched])
+      matched++;
     if (matched === wanted.length) return bit;
   }
   return -1;

@@ -15,7 +15,10 @@ export function extentOf(record: Struct): Extent | undefined {
   const tape = tapeOf(record);
   if (!tape) return undefined;
   const { ints } = tape;
-  return [ints[record.at + FIRST], ints[record.at + STATE] === DECODING ? tape.position : ints[record.at + LAST]];
+  return [
+    ints[record.at + FIRST],
+    ints[record.at + STATE] === DECODING ? tape.position : ints[record.at + LAST],
+  ];
 }
 
 export function fieldExtent(record: Struct, index: number): Extent | undefined {

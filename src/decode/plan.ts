@@ -82,7 +82,9 @@ class Planner {
 
   plan(): Operation[] {
     const { steps, operations } = this;
-    const targets = new Set(steps.flatMap((step) => (step.kind === "branch" ? step.cases.map(({ to }) => to) : [])));
+    const targets = new Set(
+      steps.flatMap((step) => (step.kind === "branch" ? step.cases.map(({ to }) => to) : [])),
+    );
     const starts = steps.map((step, index) => {
       if (targets.has(index)) this.run = null;
       const start = operations.length;
@@ -90,7 +92,8 @@ class Planner {
       return start;
     });
     for (const compile of this.later) compile();
-    for (const jump of operations.flatMap(({ jumps }) => jumps)) jump.to = starts[jump.to] ?? operations.length;
+    for (const jump of operations.flatMap(({ jumps }) => jumps))
+      jump.to = starts[jump.to] ?? operations.length;
     return operations;
   }
 
@@ -133,9 +136,17 @@ class Planner {
         return;
       }
       case "branch": {
-        const operation = this.push(BRANCH, step.at, step.field === undefined ? undefined : this.slot(step.field));
+        const operation = this.push(
+          BRANCH,
+          step.at,
+          step.field === undefined ? undefined : this.slot(step.field),
+        );
         this.later.push(() => {
-          operation.jumps = step.cases.map(({ when, to, at }) => ({ when: when ? scope.condition(when) : null, to, at }));
+          operation.jumps = step.cases.map(({ when, to, at }) => ({
+            when: when ? scope.condition(when) : null,
+            to,
+            at,
+          }));
         });
       }
     }
@@ -157,7 +168,15 @@ class Planner {
     if (size) {
       const run = this.openRun(slot.field.at);
       const node = compileWire(bare, scope);
-      Object.assign(slot, { residence: "run", cell: run.cell, offset: run.bits, bits: size.bits, wire: bare, node, fixed: node.fixed });
+      Object.assign(slot, {
+        residence: "run",
+        cell: run.cell,
+        offset: run.bits,
+        bits: size.bits,
+        wire: bare,
+        node,
+        fixed: node.fixed,
+      });
       run.bits += size.bits;
       run.slots.push(slot);
       if (size.checked) run.tests.push(Object.assign(new Test(run.bits, slot), { node }));
@@ -167,7 +186,8 @@ class Planner {
 
   private readVariable(slot: Slot, wire: Wire): void {
     const { scope } = this.layout;
-    if (slot.residence !== "cell") Object.assign(slot, { residence: "cell", cell: this.layout.addCell(), wire });
+    if (slot.residence !== "cell")
+      Object.assign(slot, { residence: "cell", cell: this.layout.addCell(), wire });
     const when = wire.kind === "optional" && !wire.tries ? wire.when : undefined;
     const present = when && wire.kind === "optional" ? wire.inner : wire;
     const sized = present.kind === "sized" && !present.contained ? present : undefined;
@@ -197,13 +217,28 @@ class Planner {
       const whole = order === "big" || (shift & 7) + bits <= 8;
       const inByte = (shift & ~7) + 8 - (shift & 7) - bits;
       const offset = unit + (order === "big" ? unitBits - shift - bits : whole ? inByte : 0);
-      const integer: FixedReader = whole ? integerReader(bits, signed, "big") : unitMemberReader(unitBits, shift, bits, signed);
-      const wire: Wire = { kind: "int", bits: whole ? bits : Math.max(bits, 9), signed, order: whole ? "big" : "little" };
+      const integer: FixedReader = whole
+        ? integerReader(bits, signed, "big")
+        : unitMemberReader(unitBits, shift, bits, signed);
+      const wire: Wire = {
+        kind: "int",
+        bits: whole ? bits : Math.max(bits, 9),
+        signed,
+        order: whole ? "big" : "little",
+      };
       const fixed = type.kind === "bool" ? boolReader(integer) : integer;
-      Object.assign(slot, { residence: "run", cell: run.cell, offset, bits: whole ? bits : unitBits, wire, fixed });
+      Object.assign(slot, {
+        residence: "run",
+        cell: run.cell,
+        offset,
+        bits: whole ? bits : unitBits,
+        wire,
+        fixed,
+      });
       run.slots.push(slot);
     }
-    for (const { field } of members) this.check(peel(this.slot(field).field.wire ?? { kind: "bytes" }).checks, this.slot(field), true);
+    for (const { field } of members)
+      this.check(peel(this.slot(field).field.wire ?? { kind: "bytes" }).checks, this.slot(field), true);
   }
 
   private check(checks: readonly Check[], blamed: Slot | undefined, isSubject: boolean): void {

@@ -12,12 +12,16 @@ type Reader = (record: Struct) => Value;
 export function fieldReader(engine: Engine, id: Id, path: readonly string[]): Reader {
   const shape = engine.shapes.of(id);
   const stepwise = stepwiseReader(shape.indexOf(path[0]), path);
-  const found = shape.def.steps && shape.fields[shape.indexOf(path[0])]?.wire ? engine.layoutOf(shape).locate(path) : null;
+  const found =
+    shape.def.steps && shape.fields[shape.indexOf(path[0])]?.wire
+      ? engine.layoutOf(shape).locate(path)
+      : null;
   const { fixed, bits, wire } = found?.slot ?? {};
   if (!found || !fixed || !bits || !wire || wire.kind === "record" || wire.kind === "list") return stepwise;
   const { cell, offset } = found;
   const isBool = found.slot.field.type.kind === "bool";
-  const plain = wire.kind === "bool" || (wire.kind === "int" && !wire.signed && (wire.order === "big" || bits <= 8));
+  const plain =
+    wire.kind === "bool" || (wire.kind === "int" && !wire.signed && (wire.order === "big" || bits <= 8));
   const direct = plain && bits <= 32;
   return (record) => {
     const tape = tapeOf(record);
@@ -39,7 +43,8 @@ function stepwiseReader(first: number, path: readonly string[]): Reader {
   return (record) => {
     let value = record.get(first);
     for (let step = 1; step < path.length; step++) {
-      if (value === undefined || value === null) throw new SpecFault(`${path[step - 1]} has no value`, undefined);
+      if (value === undefined || value === null)
+        throw new SpecFault(`${path[step - 1]} has no value`, undefined);
       value = (value as Struct).get((value as Struct).shape.indexOf(path[step]));
     }
     return value;

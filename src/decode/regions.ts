@@ -122,5 +122,10 @@ export function paddedNode(wire: Wire & { kind: "padded" }, inner: WireNode, sco
       return OK;
     };
   });
-  return wireNode((tape, at, cell) => lead(tape, at) || inner.decode(tape, at, cell) || trail(tape, at), inner.read, null, inner.elements);
+  return wireNode(
+    (tape, at, cell) => lead(tape, at) || inner.decode(tape, at, cell) || trail(tape, at),
+    inner.read,
+    null,
+    inner.elements,
+  );
 }

@@ -1,3 +1,4 @@
+import { Guid } from "../interpret/guid.js";
 import { narrow } from "../interpret/value.js";
 import type { ByteOrder, Wire } from "../model/wire.js";
 import { copyBits, readInteger, readUnsigned, readWide, SAFE_BITS } from "./bits.js";
@@ -23,11 +24,17 @@ export function boolReader(integer: FixedReader): FixedReader {
 }
 
 /** A field that crosses bytes of a little-endian unit; `start` is the unit's. */
-export function unitMemberReader(unitBits: number, shift: number, bits: number, signed: boolean): FixedReader {
+export function unitMemberReader(
+  unitBits: number,
+  shift: number,
+  bits: number,
+  signed: boolean,
+): FixedReader {
   const unit = integerReader(unitBits, false, "little");
   if (unitBits <= SAFE_BITS && !signed) {
     const [below, span] = [2 ** shift, 2 ** bits];
-    return (tape, source, start, end) => Math.floor((unit(tape, source, start, end) as number) / below) % span;
+    return (tape, source, start, end) =>
+      Math.floor((unit(tape, source, start, end) as number) / below) % span;
   }
   return (tape, source, start, end) => {
     const moved = BigInt(unit(tape, source, start, end) as number | bigint) >> BigInt(shift);
@@ -43,16 +50,11 @@ export function floatNode(bits: 32 | 64, order: ByteOrder): WireNode {
   });
 }
 
-/** A guid's text. In little-endian order its first three groups are reversed. */
-export function guidText(tape: Tape, index: number, start: number, order: ByteOrder): string {
-  const { data, origin } = tape.sources[index];
-  let bit = start;
-  const groups = [32, 16, 16, 16, 48].map((bits, group) => {
-    const value = readInteger(data, origin, bit, bits, false, order === "little" && group < 3);
-    bit += bits;
-    return value.toString(16).padStart(bits / 4, "0");
+export function guidNode(order: ByteOrder): WireNode {
+  return fixedNode(128, (tape, source, start, end) => {
+    const bytes = tape.bytes(source, start, end);
+    return Guid.fromBytes(bytes.data, bytes.start, order === "little");
   });
-  return groups.join("-");
 }
 
 export const readKept: WireNode["read"] = (tape, _at, cell) => tape.refs[tape.ints[cell + LINK]];
@@ -71,7 +73,8 @@ export function prefixVarintNode({ prefixBits, cases, strict }: Wire & { kind: "
     if (start > tape.limit) return tape.short(start);
     const prefix = readUnsigned(tape.data, tape.origin, tape.position, prefixBits);
     const bits = widths[prefix] as number | undefined;
-    if (bits === undefined) return tape.fail("malformed", `no length of the integer has the prefix ${prefix}`);
+    if (bits === undefined)
+      return tape.fail("malformed", `no length of the integer has the prefix ${prefix}`);
     if (start + bits > tape.limit) return tape.short(start + bits);
     const value =
       bits > SAFE_BITS
@@ -85,7 +88,12 @@ export function prefixVarintNode({ prefixBits, cases, strict }: Wire & { kind: "
 
 const GROUP_BITS = 7;
 
-export function groupVarintNode({ maxBytes, order, moreBit, strict }: Wire & { kind: "groupVarint" }): WireNode {
+export function groupVarintNode({
+  maxBytes,
+  order,
+  moreBit,
+  strict,
+}: Wire & { kind: "groupVarint" }): WireNode {
   const [more, shift] = moreBit === "top" ? [0x80, 0] : [0x01, 1];
   const groupAt = (tape: Tape, index: number): number =>
     (readUnsigned(tape.data, tape.origin, tape.position + index * 8, 8) >> shift) & 0x7f;
@@ -100,7 +108,10 @@ export function groupVarintNode({ maxBytes, order, moreBit, strict }: Wire & { k
     let value: number | bigint = 0;
     for (let index = 0; index < count; index++) {
       const group = groupAt(tape, highest + index * step);
-      value = (index + 1) * GROUP_BITS <= SAFE_BITS ? (value as number) * 128 + group : narrow(BigInt(value) * 128n + BigInt(group));
+      value =
+        (index + 1) * GROUP_BITS <= SAFE_BITS
+          ? (value as number) * 128 + group
+          : narrow(BigInt(value) * 128n + BigInt(group));
     }
     if (strict && count > 1 && groupAt(tape, highest) === 0) {
       return tape.fail("malformed", `${value} is not in its shortest form`);

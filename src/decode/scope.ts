@@ -32,7 +32,9 @@ export class Scope {
     const subjectIndex = layout && this.subject !== null ? layout.shape.indexOf(this.subject) : -1;
     let compiled: ((env: Env) => Value) | undefined;
     return (tape, at, subject) => {
-      const env = layout ? new Env(tape.view(at), []) : new Env(tape.outer?.self ?? null, tape.outer?.locals ?? []);
+      const env = layout
+        ? new Env(tape.view(at), [])
+        : new Env(tape.outer?.self ?? null, tape.outer?.locals ?? []);
       env.subject = subjectIndex < 0 ? subject : env.self?.get(subjectIndex);
       return (compiled ??= engine.interpreter.expression(expr))(env);
     };
@@ -50,7 +52,8 @@ export class Scope {
     const value = this.value(expr);
     return computed(-Infinity, Infinity, (tape, at) => {
       const result = value(tape, at, undefined);
-      if (result === undefined || result === null) throw new SpecFault("a size or count has no value", expr.at);
+      if (result === undefined || result === null)
+        throw new SpecFault("a size or count has no value", expr.at);
       return Number(result);
     });
   }

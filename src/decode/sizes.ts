@@ -34,11 +34,17 @@ export class FixedSizes {
         return this.ofRecord(wire.id);
       case "checked": {
         const inner = this.of(wire.inner);
-        return inner && { bits: inner.bits, checked: inner.checked || wire.checks.some((check) => this.observed(check)) };
+        return (
+          inner && {
+            bits: inner.bits,
+            checked: inner.checked || wire.checks.some((check) => this.observed(check)),
+          }
+        );
       }
       case "list": {
         const [count, element] = [this.constant(wire.count), this.of(wire.element)];
-        if (count === null || !element || element.checked || element.bits === 0 || wire.while || wire.until) return null;
+        if (count === null || !element || element.checked || element.bits === 0 || wire.while || wire.until)
+          return null;
         return count > (wire.capacity ?? Infinity) ? null : this.within(count * element.bits);
       }
       case "sized": {
@@ -89,7 +95,9 @@ export class FixedSizes {
       if (step.kind === "check") checked ||= this.observed(step.check);
       else if (step.kind === "group") {
         bits += step.bits;
-        checked ||= step.members.some(({ field }) => fields.find(({ name }) => name === field)?.wire?.kind === "checked");
+        checked ||= step.members.some(
+          ({ field }) => fields.find(({ name }) => name === field)?.wire?.kind === "checked",
+        );
       } else {
         const wire = step.wire ?? fields.find(({ name }) => name === step.field)?.wire;
         const size = wire && this.of(wire);

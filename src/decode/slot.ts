@@ -43,14 +43,18 @@ export class Slot {
   settle(): void {
     const { wire, bits } = this;
     this.isSingleInRun = this.residence === "run" && this.field.type.kind !== "array";
-    const plain = wire?.kind === "int" ? !wire.signed && (wire.order === "big" || bits <= 8) : this.field.type.kind === "bytes" || wire?.kind === "record";
+    const plain =
+      wire?.kind === "int"
+        ? !wire.signed && (wire.order === "big" || bits <= 8)
+        : this.field.type.kind === "bytes" || wire?.kind === "record";
     this.isPlainNumber = plain && bits > 0 && bits <= 48;
   }
 
   read(tape: Tape, record: Struct): Value {
     const value = this.compute ? this.compute(tape, new Env(record, [])) : this.readAt(tape, record.at);
     if (this.remembered && value !== undefined) {
-      const settled = tape.ints[record.at + STATE] !== DECODING || (!this.field.derived && !Array.isArray(value));
+      const settled =
+        tape.ints[record.at + STATE] !== DECODING || (!this.field.derived && !Array.isArray(value));
       if (tape.sealed && this.compute) retain(value);
       if (settled) (record.cache ??= [])[this.index] = value;
     }
@@ -66,7 +70,9 @@ export class Slot {
       const start = ints[cell + START] + this.offset;
       const runEnd = ints[cell + END];
       if (start + this.bits <= runEnd) return this.fixed(tape, ints[at + SOURCE], start, start + this.bits);
-      return start < runEnd && this.wire?.kind === "record" ? this.fixed(tape, ints[at + SOURCE], start, runEnd) : undefined;
+      return start < runEnd && this.wire?.kind === "record"
+        ? this.fixed(tape, ints[at + SOURCE], start, runEnd)
+        : undefined;
     }
     return this.node ? this.node.read(tape, at, cell) : tape.refs[ints[cell + LINK]];
   }
@@ -83,7 +89,9 @@ export class Slot {
   /** Exclusive; only for a field that is present. */
   end({ ints }: Tape, at: number): number {
     const end = ints[at + this.cell + END];
-    return this.residence === "run" ? Math.min(end, ints[at + this.cell + START] + this.offset + this.bits) : end;
+    return this.residence === "run"
+      ? Math.min(end, ints[at + this.cell + START] + this.offset + this.bits)
+      : end;
   }
 
   position(of: "start" | "end" | "size"): Operand {
@@ -105,13 +113,23 @@ export class Slot {
   byteCount(): Operand | null {
     if (!this.isPlainBytes) return null;
     const { cell } = this;
-    return computed(0, MOST_BITS >> 3, ({ ints }, at) => (ints[at + cell + END] - ints[at + cell + START] + 7) >> 3);
+    return computed(
+      0,
+      MOST_BITS >> 3,
+      ({ ints }, at) => (ints[at + cell + END] - ints[at + cell + START] + 7) >> 3,
+    );
   }
 
   presence(): Operand | null {
     const { cell, wire } = this;
     const inner = wire?.kind === "optional" ? wire.inner : null;
-    if (this.residence !== "cell" || !inner || inner.kind === "mapped" || (inner.kind === "sized" && inner.contained)) return null;
+    if (
+      this.residence !== "cell" ||
+      !inner ||
+      inner.kind === "mapped" ||
+      (inner.kind === "sized" && inner.contained)
+    )
+      return null;
     return computed(0, 1, ({ ints }, at) => (ints[at + cell + START] === ABSENT ? 0 : 1));
   }
 }

@@ -4,7 +4,17 @@ import type { Program } from "../model/program.js";
 import { rewrite } from "../model/walk.js";
 import { combine, fitTo } from "./arithmetic.js";
 import type { Layout } from "./layout.js";
-import { affine, computed, Condition, conditionOf, constant, evaluate, holds, nonZero, type Operand } from "./operand.js";
+import {
+  affine,
+  computed,
+  Condition,
+  conditionOf,
+  constant,
+  evaluate,
+  holds,
+  nonZero,
+  type Operand,
+} from "./operand.js";
 import { DECODING, FIRST, LAST, STATE } from "./tape.js";
 
 /** The largest position: the tape holds 32-bit integers. */
@@ -57,7 +67,11 @@ export class TapeExpressions {
         return left && right && fitTo(combine(expr.operator, left, right), expr.type);
       }
       case "conditional": {
-        const [test, yes, no] = [this.condition(expr.condition), this.number(expr.then), this.number(expr.otherwise)];
+        const [test, yes, no] = [
+          this.condition(expr.condition),
+          this.number(expr.then),
+          this.number(expr.otherwise),
+        ];
         if (!test || !yes || !no) return null;
         return computed(Math.min(yes.low, no.low), Math.max(yes.high, no.high), (tape, at) =>
           evaluate(holds(test, tape, at) ? yes : no, tape, at),
@@ -95,7 +109,8 @@ export class TapeExpressions {
         return inner && new Condition(inner.operand, inner.low, inner.high, !inner.inside);
       }
       case "binary":
-        if (expr.operator === "&&" || expr.operator === "||") return this.junction(expr.operator, expr.left, expr.right);
+        if (expr.operator === "&&" || expr.operator === "||")
+          return this.junction(expr.operator, expr.left, expr.right);
         if (expr.operator === "in") return this.membership(expr.left, expr.right);
         return this.presence(expr) ?? this.comparison(expr.operator, expr.left, expr.right);
       case "is":
@@ -117,7 +132,9 @@ export class TapeExpressions {
 
   private isRecord(expr: Expr): boolean {
     if (expr.kind === "convert") return this.isRecord(expr.operand);
-    return this.record === "self" ? expr.kind === "self" : expr.kind === "local" && expr.slot === MESSAGE_SLOT;
+    return this.record === "self"
+      ? expr.kind === "self"
+      : expr.kind === "local" && expr.slot === MESSAGE_SLOT;
   }
 
   private field(path: string[], compile: (derived: Expr) => Operand | null): Operand | null {
@@ -169,7 +186,9 @@ export class TapeExpressions {
     if ((name !== "Min" && name !== "Max") || !second) return null;
     const [a, b, pick] = [this.number(first), this.number(second), name === "Min" ? Math.min : Math.max];
     if (!a || !b) return null;
-    return computed(pick(a.low, b.low), pick(a.high, b.high), (tape, at) => pick(evaluate(a, tape, at), evaluate(b, tape, at)));
+    return computed(pick(a.low, b.low), pick(a.high, b.high), (tape, at) =>
+      pick(evaluate(a, tape, at), evaluate(b, tape, at)),
+    );
   }
 
   private junction(operator: "&&" | "||", left: Expr, right: Expr): Condition | null {
@@ -213,7 +232,8 @@ export class TapeExpressions {
 
   private membership(element: Expr, collection: Expr): Condition | null {
     if (collection.kind === "convert") return this.membership(element, collection.operand);
-    if (collection.kind === "global") return this.inline(collection, (body) => this.membership(element, body));
+    if (collection.kind === "global")
+      return this.inline(collection, (body) => this.membership(element, body));
     const operand = this.number(element);
     if (!operand) return null;
     if (collection.kind === "binary" && collection.operator === "..") {
@@ -223,12 +243,20 @@ export class TapeExpressions {
     if (collection.kind !== "collection") return null;
     const members = collection.elements.map((member) => this.number(member));
     if (!members.every((member) => member?.isConstant)) return null;
-    return oneOf(operand, members.map((member) => member?.add));
+    return oneOf(
+      operand,
+      members.map((member) => member?.add),
+    );
   }
 
   private enumMembership(element: Expr, id: string): Condition | null {
     const [operand, { members, flags }] = [this.number(element), this.program.enumeration(id)];
-    return operand && !flags ? oneOf(operand, members.map((member) => member.value)) : null;
+    return operand && !flags
+      ? oneOf(
+          operand,
+          members.map((member) => member.value),
+        )
+      : null;
   }
 }
 

@@ -88,6 +88,8 @@ export class Tape implements Backing {
   checkpoints: Checkpoint[] | null = null;
   /** The caller's scope, for the expressions of a wire that belongs to no record. */
   outer: Env | null = null;
+  /** The kept frame that it belongs to, for derived fields that ask about their frame. */
+  owner: object | null = null;
 
   constructor(
     public ints: Int32Array,
@@ -127,7 +129,8 @@ export class Tape implements Backing {
 
   /** Returns the index of the source, which it adds unless it is there. */
   addSource(source: Source): number {
-    for (let index = this.sourceCount - 1; index >= 0; index--) if (this.sources[index] === source) return index;
+    for (let index = this.sourceCount - 1; index >= 0; index--)
+      if (this.sources[index] === source) return index;
     this.sources[this.sourceCount] = source;
     return this.sourceCount++;
   }
@@ -144,6 +147,7 @@ export class Tape implements Backing {
     if (known !== ABSENT) return this.refs[known] as Struct;
     const view = new Struct(this.layouts[this.ints[at + SHAPE]].shape, null, this, at);
     this.ints[at + VIEW] = this.keep(view);
+    view.lasting = this.sealed;
     return view;
   }
 
@@ -161,7 +165,6 @@ export class Tape implements Backing {
   }
 
   write(record: Struct, index: number, value: Value): void {
-    if (this.sealed) retain(value);
     (record.cache ??= [])[index] = value === undefined ? CLEARED : value;
     if (record.shape.fields[index].wire) this.edited = true;
   }
@@ -179,11 +182,9 @@ export class Tape implements Backing {
     this.sources.length = this.sourceCount;
     this.data = NO_DATA;
     for (const value of this.refs) {
-      if (value instanceof Struct && value.backing === this) {
-        if (value.cache) retain(value.cache);
-        value.annotations?.forEach(retain);
-        if (value.origins) retain(value.origins);
-      } else retain(value);
+      retain(value);
+      // A record that was retained earlier in the frame may have cached more values since.
+      if (value instanceof Struct) retain(value.cache);
     }
     for (const source of this.sources) {
       if (!source.transient) continue;
@@ -210,7 +211,9 @@ export class Tape implements Backing {
   short(need: number): number {
     const left = this.limit - this.position;
     const wanted = need === Infinity ? "more" : sizeText(need - this.position);
-    const message = this.diagnosing ? `needs ${wanted}, but ${left === 0 ? "nothing is" : `only ${sizeText(left)} ${left === 8 ? "is" : "are"}`} left` : "";
+    const message = this.diagnosing
+      ? `needs ${wanted}, but ${left === 0 ? "nothing is" : `only ${sizeText(left)} ${left === 8 ? "is" : "are"}`} left`
+      : "";
     this.fail(this.open && this.cut ? "truncated" : "malformed", message);
     this.need = need;
     return this.open ? SHORT : FAILED;

@@ -11,7 +11,21 @@ import { Excursion } from "./excursion.js";
 import type { WireNode } from "./node.js";
 import { extentOf, fieldExtent } from "./places.js";
 import { Scope } from "./scope.js";
-import { ABSENT, CELL, DECODING, FIRST, HEADER, LINK, OK, SHORT, SOURCE, START, STATE, tapeOf, type Tape } from "./tape.js";
+import {
+  ABSENT,
+  CELL,
+  DECODING,
+  FIRST,
+  HEADER,
+  LINK,
+  OK,
+  SHORT,
+  SOURCE,
+  START,
+  STATE,
+  tapeOf,
+  type Tape,
+} from "./tape.js";
 
 export function compileWireExpression(expr: Expr & WireExpr, engine: Engine): Evaluate {
   switch (expr.kind) {
@@ -52,7 +66,8 @@ function position(record: Struct, { of, name, at }: Expr & { kind: "position" })
   const [tape, whole] = [tapeOf(record), extentOf(record)];
   if (!tape || !whole) throw new SpecFault("a record that was not decoded has no positions", at);
   if (name === undefined && tape.ints[record.at + STATE] === DECODING) whole[1] = tape.limit;
-  const [start, end] = name === undefined ? whole : (fieldExtent(record, record.shape.indexOf(name)) ?? [whole[0], whole[0]]);
+  const [start, end] =
+    name === undefined ? whole : (fieldExtent(record, record.shape.indexOf(name)) ?? [whole[0], whole[0]]);
   return of === "start" ? start - whole[0] : end - (of === "end" ? whole[0] : start);
 }
 
@@ -89,7 +104,8 @@ function decodeExpression(wire: Wire, input: Evaluate, engine: Engine): Evaluate
     const mark = tape.diagnostics.length;
     try {
       const status = node.decode(tape, at, cell);
-      if (tape.depth === 0) engine.decoded(tape, wire.kind === "record" ? tape.ints[cell + LINK] : ABSENT, status === OK, mark);
+      if (tape.depth === 0)
+        engine.decoded(tape, wire.kind === "record" ? tape.ints[cell + LINK] : ABSENT, status === OK, mark);
       else if (status !== OK) tape.diagnostics.length = mark;
       if (status === SHORT && continues) {
         if (waiting) throw new SpecFault("the input ends here", undefined, "truncated");

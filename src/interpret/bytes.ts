@@ -48,7 +48,12 @@ export class Bytes {
 
   /** Makes the view independent of the frame or stream buffer that it lies in. */
   own(): void {
-    if (this.source === null) return;
+    const { source } = this;
+    if (
+      source === null ||
+      (!source.transient && source.data === this.data && this.length * 2 >= this.data.length)
+    )
+      return;
     this.data = this.copy();
     this.end -= this.start;
     this.start = 0;

@@ -12,6 +12,8 @@ export class Shape {
   /** The spec's own `Equals` and `GetHashCode`, if it has them. */
   equals: Callable | undefined = undefined;
   hash: Callable | undefined = undefined;
+  /** Its `ToString`. */
+  readonly toText: Id | undefined;
   private readonly indices: Map<string, number>;
 
   constructor(
@@ -20,6 +22,7 @@ export class Shape {
     readonly number: number,
   ) {
     this.fields = def.fields;
+    this.toText = this.method("ToString");
     this.indices = new Map(def.fields.map((field, index) => [field.name, index]));
   }
 

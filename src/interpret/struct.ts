@@ -8,6 +8,7 @@ export interface Backing {
   /** Set once any record on it has been changed, after which shortcuts straight to the bytes are wrong. */
   edited: boolean;
   read(record: Struct, index: number): Value;
+  write(record: Struct, index: number, value: Value): void;
   /** Keeps the tape and its bytes beyond the frame. */
   pin(): void;
 }
@@ -40,11 +41,8 @@ export class Struct {
   }
 
   set(index: number, value: Value): void {
-    if (this.values === null) {
-      this.values = this.shape.fields.map((field, each) => (field.derived ? undefined : this.get(each)));
-      if (this.backing) this.backing.edited = true;
-    }
-    this.values[index] = value;
+    if (this.values !== null) this.values[index] = value;
+    else this.backing?.write(this, index, value);
   }
 }
 

@@ -46,14 +46,21 @@ const FEEDS_STREAM = "stream";
 const known = new WeakMap<Program, Map<string, Direct>>();
 
 /** Follows calls. `tables` are those that writing to a stream may reach. */
-export function effectsOf(root: unknown, program: Program, module: Module, tables: readonly string[]): Effects {
+export function effectsOf(
+  root: unknown,
+  program: Program,
+  module: Module,
+  tables: readonly string[],
+): Effects {
   const declared = known.get(program) ?? new Map<string, Direct>();
   known.set(program, declared);
   const all = directEffects(root, module.id, program);
   for (const use of all.uses) {
     let direct = declared.get(use);
-    if (!direct) declared.set(use, (direct = directEffects(bodyOf(use, program), moduleOf(use.slice(1)), program)));
-    for (const part of ["gives", "needs", "uses"] as const) for (const item of direct[part]) all[part].add(item);
+    if (!direct)
+      declared.set(use, (direct = directEffects(bodyOf(use, program), moduleOf(use.slice(1)), program)));
+    for (const part of ["gives", "needs", "uses"] as const)
+      for (const item of direct[part]) all[part].add(item);
   }
   if (all.gives.delete(FEEDS_STREAM)) {
     for (const table of tables) all.gives.add(`table ${table}`);
@@ -98,20 +105,27 @@ function directEffects(root: unknown, module: Id, program: Program): Direct {
       case "annotation":
         return needs.add(`annotation ${node.id}`);
       case "field":
-        if (program.record(node.record).fields.some(({ name, derived }) => derived && name === node.name)) uses.add(`r${node.record}`);
+        if (program.record(node.record).fields.some(({ name, derived }) => derived && name === node.name))
+          uses.add(`r${node.record}`);
         return needs.add(`state ${node.record}`);
       case "assign":
         return writes(node.target);
       case "call":
-        program.function(node.id).parameters.forEach(({ byReference }, index) => byReference && writes(node.arguments[index]));
+        program
+          .function(node.id)
+          .parameters.forEach(({ byReference }, index) => byReference && writes(node.arguments[index]));
         return uses.add(`f${node.id}`);
       case "functionValue":
         return uses.add(`f${node.id}`);
       case "method": {
         const base = recordOf(node.receiver.type);
         if (!base || moduleOf(base) !== module) return VALUE_METHODS.has(node.name) || unknown();
-        const kin = program.module(module).records.filter(({ id, bases }) => id === base || bases?.includes(base));
-        return kin.forEach(({ methods }) => methods?.forEach(({ name, id }) => name === node.name && uses.add(`f${id}`)));
+        const kin = program
+          .module(module)
+          .records.filter(({ id, bases }) => id === base || bases?.includes(base));
+        return kin.forEach(({ methods }) =>
+          methods?.forEach(({ name, id }) => name === node.name && uses.add(`f${id}`)),
+        );
       }
       case "invoke":
         return unknown();
@@ -120,13 +134,13 @@ function directEffects(root: unknown, module: Id, program: Program): Direct {
         return makes(node.record);
       case "record":
         return makes(node.id);
+      case "delete":
       case "dispatch": {
         const endpoint = recordOf(node.endpoint.type);
         return gives.add(endpoint && program.has("endpoints", endpoint) ? `endpoint ${endpoint}` : UNKNOWN);
       }
       case "host":
       case "start":
-      case "delete":
       case "release":
         return gives.add(UNKNOWN);
       case "intrinsic":
@@ -138,7 +152,10 @@ function directEffects(root: unknown, module: Id, program: Program): Direct {
   return direct;
 }
 
-function intrinsicEffects({ name, arguments: [first] }: Expr & { kind: "intrinsic" }, gives: Set<string>): void {
+function intrinsicEffects(
+  { name, arguments: [first] }: Expr & { kind: "intrinsic" },
+  gives: Set<string>,
+): void {
   const receiver = first && withoutOptional(first.type);
   if (TABLE_CALLS.has(name) || name === "SwitchStream") {
     const target = literalText(first);

@@ -71,14 +71,25 @@ export function outlineOf(module: Module, program: Program): Outline {
     name: module.name,
     records: module.records.map((record) => recordOutline(record, effects)),
     annotations: module.annotations.filter(({ display }) => display),
-    endpoints: module.endpoints.map(({ id, name, accepts, issues, connectedTo }) => ({ id, name, accepts, issues, connectedTo })),
+    endpoints: module.endpoints.map(({ id, name, accepts, issues, connectedTo }) => ({
+      id,
+      name,
+      accepts,
+      issues,
+      connectedTo,
+    })),
     actors: module.actors.map(({ id, rules, destructors = [] }) => ({
       id,
       listens: unique([...rules, ...destructors].map(({ endpoint }) => endpoint)),
       consumes: unique(rules.filter(({ mode }) => mode === "process").map(({ endpoint }) => endpoint)),
       ...effects([rules, destructors, program.has("records", id) && program.record(id).fields]),
     })),
-    offers: module.offers.map((def) => ({ table: def.table, endpoint: def.endpoint, message: def.message, ...effects(def) })),
+    offers: module.offers.map((def) => ({
+      table: def.table,
+      endpoint: def.endpoint,
+      message: def.message,
+      ...effects(def),
+    })),
     attachments: module.attachments.map((def) => attachmentOutline(def, program, module)),
     pairings: module.pairings.map((def) => {
       const { gives, needs } = effects([def, def.operation && program.function(def.operation.build).body]);
@@ -90,7 +101,11 @@ export function outlineOf(module: Module, program: Program): Outline {
   };
 }
 
-export function attachmentOutline(def: AttachmentDef, program: Program, module: Module): Outline["attachments"][number] {
+export function attachmentOutline(
+  def: AttachmentDef,
+  program: Program,
+  module: Module,
+): Outline["attachments"][number] {
   const messages = unique([def.accepts, def.issues ?? def.accepts]).map((id) => ({ kind: "record", id }));
   const claimNeeds = effectsOf(def.when, program, module, []).needs;
   return { def, claimNeeds, ...effectsOf([messages, def.arguments], program, module, []) };

@@ -1,3 +1,4 @@
+import { ABSENT } from "../decode/tape.js";
 import { NEXT, RETURN, SpecFault, type Evaluate, type Execute } from "../interpret/host.js";
 import { Struct } from "../interpret/struct.js";
 import type { Value } from "../interpret/value.js";
@@ -24,7 +25,10 @@ export function compileEndpointExpression(expr: Expr & EndpointExpr, network: Ne
     const found = network.instances.find(endpoint, values, carrier);
     if (mode === "exists") return found !== undefined;
     if ((mode === "bind") === (found === undefined)) {
-      throw new SpecFault(`the endpoint ${endpoint.def.name} ${found ? "exists already" : "does not exist"}`, at);
+      throw new SpecFault(
+        `the endpoint ${endpoint.def.name} ${found ? "exists already" : "does not exist"}`,
+        at,
+      );
     }
     return network.instances.bind(endpoint, values, carrier);
   };
@@ -37,14 +41,19 @@ export function compileActorStatement(stmt: Stmt & ActorStmt, network: Network):
   const { at } = stmt;
   switch (stmt.kind) {
     case "dispatch": {
-      const [endpoint, message] = [interpreter.expression(stmt.endpoint), interpreter.expression(stmt.message)];
+      const [endpoint, message] = [
+        interpreter.expression(stmt.endpoint),
+        interpreter.expression(stmt.message),
+      ];
       const { direction } = stmt;
       return (env) => {
         const instance = instanceFrom(endpoint(env), at);
         const record = message(env);
         if (!(record instanceof Struct)) throw new SpecFault("there is no message to dispatch", at);
-        if (instance.deleted) throw new SpecFault(`the endpoint ${instance.endpoint.def.name} has been deleted`, at);
-        if (network.anyStopped && released.has(record)) throw new SpecFault("a released message cannot be dispatched", at);
+        if (instance.deleted)
+          throw new SpecFault(`the endpoint ${instance.endpoint.def.name} has been deleted`, at);
+        if (network.anyStopped && released.has(record))
+          throw new SpecFault("a released message cannot be dispatched", at);
         network.dispatch(instance, direction, record);
         return NEXT;
       };
@@ -70,7 +79,7 @@ export function compileActorStatement(stmt: Stmt & ActorStmt, network: Network):
         if (!(record instanceof Struct)) return NEXT;
         network.anyStopped = true;
         released.add(record);
-        if (!record.layered) network.frame.addLayer(record.shape, -1, record, network.current.layer);
+        if (!record.layered) network.frame.addLayer(record.shape, ABSENT, record, network.current);
         record.layered = true;
         return NEXT;
       };

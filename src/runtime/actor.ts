@@ -30,7 +30,8 @@ export class Actor {
       if (this.def.shared) this.shared = state;
       else (instance.states ??= new Map()).set(this, state);
     }
-    if (this.def.shared && rule.parameter !== undefined) state.set(state.shape.indexOf(rule.parameter), instance);
+    if (this.def.shared && rule.parameter !== undefined)
+      state.set(state.shape.indexOf(rule.parameter), instance);
     return this.network.anyStopped && stopped.has(state) ? null : state;
   }
 
@@ -41,13 +42,20 @@ export class Actor {
 
   /** The instance that goes with `instance` for another of the actor's endpoints. */
   private partner(instance: Instance, id: Id | undefined): Value {
-    for (let each: Instance | null = instance; each; each = each.over) if (each.shape.def.id === id) return each;
+    for (let each: Instance | null = instance; each; each = each.over)
+      if (each.shape.def.id === id) return each;
     const endpoint = id === undefined ? undefined : this.network.endpoint(id);
-    return endpoint?.def.indices === 0 ? this.network.instances.bind(endpoint, [], endpoint.def.over ? instance : null) : null;
+    return endpoint?.def.indices === 0
+      ? this.network.instances.bind(endpoint, [], endpoint.def.over ? instance : null)
+      : null;
   }
 
   startedOn(instance: Instance, rule: Pick<RuleDef, "parameter">): Struct[] {
-    const states = this.def.shared ? (this.shared ? [this.shared] : []) : (instance.states?.get(this) as Struct[] | undefined);
+    const states = this.def.shared
+      ? this.shared
+        ? [this.shared]
+        : []
+      : (instance.states?.get(this) as Struct[] | undefined);
     return (states ?? []).filter((state) => {
       const parameter = state.shape.indexOf(rule.parameter ?? "");
       if (this.def.shared && parameter >= 0) state.set(parameter, instance);
@@ -86,7 +94,9 @@ export class Actor {
 
   private create(parameters: readonly Value[]): Struct {
     const shape = this.network.shapes.of(this.def.id);
-    const values = shape.fields.map(({ type }, index) => (index < parameters.length ? parameters[index] : zeroOf(type)));
+    const values = shape.fields.map(({ type }, index) =>
+      index < parameters.length ? parameters[index] : zeroOf(type),
+    );
     const state = new Struct(shape, values, null, 0);
     shape.fields.forEach(({ initial }, index) => {
       if (initial) retain((values[index] = this.network.compiled(initial)(new Env(state, []))));
@@ -97,9 +107,11 @@ export class Actor {
 
 /** The order of section 2.9.3: declared priorities first; then implicit actors, those with priorities, the rest. */
 export function byPriority(actors: readonly Actor[]): Actor[] {
-  const rank = ({ def }: Actor): number => (def.last ? 3 : def.implicit ? 0 : (def.follows?.length ?? def.precedes?.length) ? 1 : 2);
+  const rank = ({ def }: Actor): number =>
+    def.last ? 3 : def.implicit ? 0 : (def.follows?.length ?? def.precedes?.length) ? 1 : 2;
   const waiting = [...actors].sort((a, b) => rank(a) - rank(b));
-  const before = (a: ActorDef, b: ActorDef): boolean => a !== b && Boolean(a.precedes?.includes(b.id) || b.follows?.includes(a.id));
+  const before = (a: ActorDef, b: ActorDef): boolean =>
+    a !== b && Boolean(a.precedes?.includes(b.id) || b.follows?.includes(a.id));
   const ordered: Actor[] = [];
   while (waiting.length > 0) {
     const ready = waiting.findIndex(({ def }) => !waiting.some((other) => before(other.def, def)));

@@ -52,7 +52,10 @@ export class Attachment {
     const { def, network, endpoint } = this;
     const layout = network.layout(back ? (def.issues ?? def.accepts) : def.accepts);
     const direction: Direction = back && endpoint?.def.issues.length ? "issues" : "accepts";
-    return { layout, route: endpoint?.route(layout.shape, direction) ?? new Route(null, layout.shape, direction, network) };
+    return {
+      layout,
+      route: endpoint?.route(layout.shape, direction) ?? new Route(null, layout.shape, direction, network),
+    };
   }
 
   /** What its `when` says of these bytes; undefined if it is too early to tell. */
@@ -62,7 +65,8 @@ export class Attachment {
     env.subject = payload;
     this.network.isRecognising = true;
     try {
-      return ((this.when ??= this.network.interpreter.expression(this.def.when))(env) ?? undefined) as boolean | undefined;
+      return ((this.when ??= this.network.interpreter.expression(this.def.when))(env) ?? undefined) as
+        boolean | undefined;
     } catch (thrown) {
       return thrown instanceof SpecFault && thrown.kind === "truncated" ? undefined : false;
     } finally {
@@ -96,9 +100,19 @@ export class Attachment {
   }
 
   /** Returns the entry of the message, whose state says how it went. */
-  decode(tape: Tape, { layout }: Target, duplex: Duplex | null, source: number, start: number, end: number): number {
+  decode(
+    tape: Tape,
+    { layout }: Target,
+    duplex: Duplex | null,
+    source: number,
+    start: number,
+    end: number,
+  ): number {
     const { network } = this;
-    const values = layout.parameters.length === 0 ? null : this.parametersOf(layout, duplex, tape.bytes(source, start, end));
+    const values =
+      layout.parameters.length === 0
+        ? null
+        : this.parametersOf(layout, duplex, tape.bytes(source, start, end));
     if (source !== tape.source) tape.select(source);
     tape.root = tape.position = start;
     tape.limit = end;
@@ -116,9 +130,10 @@ export class Attachment {
     const { diagnostics } = tape;
     if (diagnostics.length > mark) {
       prefixPaths(diagnostics, mark, layerNameOf(layout.shape), layout.shape.def.at);
-      if (current.quoted) tape.diagnostics = diagnostics.filter(({ kind }, index) => index < mark || kind !== "truncated");
+      if (current.quoted)
+        tape.diagnostics = diagnostics.filter(({ kind }, index) => index < mark || kind !== "truncated");
     }
-    frame.addLayer(layout.shape, at, null, current.layer);
+    frame.addLayer(layout.shape, at, null, current);
     if (route.isEmpty || tape.ints[at + STATE] !== OK) return;
     network.deliver(route, at, null, frame.layerCount - 1, null, duplex);
   }

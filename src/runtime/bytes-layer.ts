@@ -17,7 +17,10 @@ function define(name: BytesLayerName, title: string): RecordDef {
     steps: [{ kind: "read", field: "Bytes" }],
     display: { aliases: [name] },
     // Wireshark lists undecoded data among a frame's protocols, but no trailer.
-    layer: { title, stack: { kind: "literal", type: { kind: "string" }, value: name === "data" ? name : "" } },
+    layer: {
+      title,
+      stack: { kind: "literal", type: { kind: "string" }, value: name === "data" ? name : "" },
+    },
     at: "",
   };
 }
@@ -28,15 +31,25 @@ export function isBytesLayer({ def }: Shape): boolean {
   return def.id.startsWith("engine:");
 }
 
-export function addBytesLayer(network: Network, name: BytesLayerName, source: number, start: number, end: number): Layer {
+export function addBytesLayer(
+  network: Network,
+  name: BytesLayerName,
+  source: number,
+  start: number,
+  end: number,
+): Layer {
   const { shapes, tape } = network;
   let own = known.get(shapes);
-  if (!own) known.set(shapes, (own = { data: shapes.add(define("data", "Data")), trailer: shapes.add(define("trailer", "Trailer")) }));
+  if (!own)
+    known.set(
+      shapes,
+      (own = { data: shapes.add(define("data", "Data")), trailer: shapes.add(define("trailer", "Trailer")) }),
+    );
   const layout = network.layoutOf(own[name]);
   tape.select(source);
   tape.position = start;
   tape.limit = end;
   const at = layout.begin(tape, null);
   decodeRecord(layout, tape, at);
-  return network.frame.addLayer(layout.shape, at, null, network.current.layer);
+  return network.frame.addLayer(layout.shape, at, null, network.current);
 }

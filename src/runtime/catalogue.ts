@@ -44,14 +44,18 @@ export class RecordCatalogue {
   /** A value of a base type may be any of its derived types, so a base counts as holding them. */
   private findHolders(): Map<Id, Id[]> {
     const holders = new Map<Id, Id[]>();
-    const add = (held: Id, holder: Id): void => void (holders.get(held)?.push(holder) ?? holders.set(held, [holder]));
+    const add = (held: Id, holder: Id): void =>
+      void (holders.get(held)?.push(holder) ?? holders.set(held, [holder]));
     for (const { id, holds, bases } of this.records) {
       for (const held of holds ?? []) add(held, id);
       for (const base of bases ?? []) add(id, base);
     }
     for (const { record, type } of this.annotations) {
       const held = recordsIn(type);
-      const owners = held.length === 0 ? [] : this.records.filter((each) => (record ? isKind(each, record) : each.message));
+      const owners =
+        held.length === 0
+          ? []
+          : this.records.filter((each) => (record ? isKind(each, record) : each.message));
       for (const id of held) for (const owner of owners) add(id, owner.id);
     }
     return holders;

@@ -66,6 +66,13 @@ function keyFromTape(frame: Frame, from: number, sourcePort: number, destination
   const destination = slots[1].start(tape, at);
   if (((source | destination) & 7) !== 0) return false;
   const { data, origin } = tape.sources[tape.ints[at + SOURCE]];
-  key.set(data, origin + (source >> 3), origin + (destination >> 3), slots[0].bits >> 3, sourcePort, destinationPort);
+  key.set(
+    data,
+    origin + (source >> 3),
+    origin + (destination >> 3),
+    slots[0].bits >> 3,
+    sourcePort,
+    destinationPort,
+  );
   return true;
 }

@@ -9,7 +9,12 @@ const USER_PRIORITY = 1_000_000;
 
 export function tableNames(program: Program): string[] {
   const { outlines } = RecordCatalogue.of(program);
-  return [...new Set([LINK_TABLE, ...outlines.flatMap(({ offers, tables }) => [...offers.map(({ table }) => table), ...tables])])];
+  return [
+    ...new Set([
+      LINK_TABLE,
+      ...outlines.flatMap(({ offers, tables }) => [...offers.map(({ table }) => table), ...tables]),
+    ]),
+  ];
 }
 
 /**
@@ -19,20 +24,25 @@ export function tableNames(program: Program): string[] {
 export function typesNamed(program: Program, name: string): RecordOutline[] {
   const records = RecordCatalogue.of(program).records.filter(({ decodable }) => decodable);
   const lower = name.toLowerCase();
-  const ends = (full: string, last: string): boolean => full.endsWith(`.${last}`) || full.endsWith(`::${last}`);
+  const ends = (full: string, last: string): boolean =>
+    full.endsWith(`.${last}`) || full.endsWith(`::${last}`);
   const tests: ((full: string) => boolean)[] = [
     (full) => full === name,
     (full) => ends(full, name),
     (full) => full.toLowerCase() === lower,
     (full) => ends(full.toLowerCase(), lower),
   ];
-  return tests.map((test) => records.filter((record) => test(record.name))).find((found) => found.length > 0) ?? [];
+  return (
+    tests.map((test) => records.filter((record) => test(record.name))).find((found) => found.length > 0) ?? []
+  );
 }
 
 /** The message types that are layers of this name, such as `dns`. */
 export function typesOfProtocol(program: Program, protocol: string): RecordOutline[] {
   const { records } = RecordCatalogue.of(program);
-  return records.filter(({ id, message, called }) => message && (called ?? [layerName(id, undefined)]).includes(protocol));
+  return records.filter(
+    ({ id, message, called }) => message && (called ?? [layerName(id, undefined)]).includes(protocol),
+  );
 }
 
 /**
@@ -48,9 +58,20 @@ export function decodeAs(
 ): AttachmentDef {
   const { outlines } = RecordCatalogue.of(program);
   const ids = types.map(({ id }) => id);
-  const own = outlines.flatMap(({ attachments }) => attachments.map(({ def }) => def)).filter(({ accepts }) => ids.includes(accepts));
+  const own = outlines
+    .flatMap(({ attachments }) => attachments.map(({ def }) => def))
+    .filter(({ accepts }) => ids.includes(accepts));
   const model = own.find((def) => def.table === table) ?? own.at(0);
-  const endpoint = outlines.flatMap(({ endpoints }) => endpoints).find(({ accepts }) => accepts.includes(ids[0]));
+  const endpoint = outlines
+    .flatMap(({ endpoints }) => endpoints)
+    .find(({ accepts }) => accepts.includes(ids[0]));
   const base = model ?? { accepts: ids[0], endpoint: endpoint?.id, at: program.record(ids[0]).at };
-  return { ...base, table, keys, when: undefined, priority: USER_PRIORITY, ...(parameters && { arguments: parameters }) };
+  return {
+    ...base,
+    table,
+    keys,
+    when: undefined,
+    priority: USER_PRIORITY,
+    ...(parameters && { arguments: parameters }),
+  };
 }

@@ -25,7 +25,11 @@ interface Unit extends Effects {
  * The actors, offers, attachments and pairings that must run, or null for all. It works backwards from
  * the demanded fields: whatever gives something that is needed is live, and then what it needs is needed.
  */
-export function liveParts(demand: Demand, catalogue: RecordCatalogue, added: Outline["attachments"]): Set<object> | null {
+export function liveParts(
+  demand: Demand,
+  catalogue: RecordCatalogue,
+  added: Outline["attachments"],
+): Set<object> | null {
   const { fields } = demand;
   if (!fields || wantsDiagnostics(demand) || fields.some((field) => field.demand === "layers")) return null;
   const givers = new Map<string, Unit[]>();
@@ -60,11 +64,18 @@ function unitsOf(outlines: readonly Outline[], added: Outline["attachments"]): U
     }
     for (const offer of offers) {
       const { endpoint, message } = offer;
-      add(offer, offer, [`table ${offer.table}`], endpoint ? [`endpoint ${endpoint}`, `consumer ${endpoint}`] : [`shown ${message}`]);
+      add(
+        offer,
+        offer,
+        [`table ${offer.table}`],
+        endpoint ? [`endpoint ${endpoint}`, `consumer ${endpoint}`] : [`shown ${message}`],
+      );
     }
     for (const pairing of pairings) {
       const builds = pairing.gives.some((gift) => gift.startsWith("operation "));
-      add(pairing, pairing, builds ? [`operations ${pairing.endpoint}`] : [], [`endpoint ${pairing.endpoint}`]);
+      add(pairing, pairing, builds ? [`operations ${pairing.endpoint}`] : [], [
+        `endpoint ${pairing.endpoint}`,
+      ]);
     }
   }
   for (const endpoint of endpoints) {
@@ -75,7 +86,12 @@ function unitsOf(outlines: readonly Outline[], added: Outline["attachments"]): U
     const { table, keys, endpoint } = attachment.def;
     // An entry that nobody needs may still claim a payload ahead of one that somebody does.
     const [claims, guesses] = [`claim ${table}`, `guess ${table}`];
-    add(attachment.def, { gives: [keys.length > 0 ? claims : guesses], needs: attachment.claimNeeds }, [], []);
+    add(
+      attachment.def,
+      { gives: [keys.length > 0 ? claims : guesses], needs: attachment.claimNeeds },
+      [],
+      [],
+    );
     const name = endpoints.find(({ id }) => id === endpoint)?.name;
     const reached = [`table ${table}`, `switch ${name}`, claims, ...(keys.length > 0 ? [] : [guesses])];
     add(attachment, attachment, endpoint ? [`endpoint ${endpoint}`] : [], reached);

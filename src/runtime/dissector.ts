@@ -96,7 +96,8 @@ export class Dissector {
     frame.interfaceName = batch.interfaceNames?.[frame.interfaceId];
     frame.extras = batch.extras?.get(index);
     if (frame.extras?.secrets) network.keyLog.add(frame.extras.secrets);
-    network.frameIsCut = (frame.captured = table[row + FRAME_CAPTURED]) < (frame.length = table[row + FRAME_LENGTH]);
+    network.frameIsCut =
+      (frame.captured = table[row + FRAME_CAPTURED]) < (frame.length = table[row + FRAME_LENGTH]);
     this.setTime(frame, batch.seconds[index], table[row + FRAME_NANOSECONDS]);
     const { source } = this;
     tape.data = source.data = batch.data;
@@ -127,7 +128,11 @@ export class Dissector {
       if (network.streamBytes <= network.limits.totalBytes) return;
       const bytes = duplex.discard();
       const limit = `streams hold more than ${network.limits.totalBytes} bytes`;
-      network.evicted("streams", bytes, `${sizeText(bytes * 8)} of the oldest stream were given up: ${limit}`);
+      network.evicted(
+        "streams",
+        bytes,
+        `${sizeText(bytes * 8)} of the oldest stream were given up: ${limit}`,
+      );
     }
   }
 
@@ -136,6 +141,13 @@ export class Dissector {
     const { frame, tape } = this.network;
     if (tape.diagnostics.some(({ kind }) => kind === "truncated")) return;
     const message = `the snap length left ${frame.captured} of the frame's ${frame.length} bytes`;
-    tape.diagnostics.push({ level: "note", kind: "truncated", path: "frame", bitOffset: frame.captured * 8, message, spec: null });
+    tape.diagnostics.push({
+      level: "note",
+      kind: "truncated",
+      path: "frame",
+      bitOffset: frame.captured * 8,
+      message,
+      spec: null,
+    });
   }
 }

@@ -36,7 +36,9 @@ export class Duplex extends Opaque {
   }
 
   stream(toServer: boolean): Stream {
-    return toServer ? (this.toServer ??= new Stream(this, true)) : (this.toClient ??= new Stream(this, false));
+    return toServer
+      ? (this.toServer ??= new Stream(this, true))
+      : (this.toClient ??= new Stream(this, false));
   }
 
   private get streams(): Stream[] {
@@ -53,15 +55,20 @@ export class Duplex extends Opaque {
 
   /** Each connection has an instance of its own, even on a pair of ports that was used before. */
   instanceOf(endpoint: Endpoint): Instance {
-    if (this.instance?.endpoint !== endpoint) this.instance = this.network.instances.create(endpoint, [], this.carrier);
+    if (this.instance?.endpoint !== endpoint)
+      this.instance = this.network.instances.create(endpoint, [], this.carrier);
     return this.instance;
   }
 
   /** Looks for the protocol that the bytes start; undefined if one that might claim them needs more. */
   recognise(bytes: Bytes): boolean | undefined {
     const { table } = this;
-    const [server, client] = this.usesKeys ? [table.keyed(this.serverKey), table.keyed(this.clientKey)] : [[], []];
-    const lists = Table.goesFirst(client, server, false) ? [client, server, table.guesses] : [server, client, table.guesses];
+    const [server, client] = this.usesKeys
+      ? [table.keyed(this.serverKey), table.keyed(this.clientKey)]
+      : [[], []];
+    const lists = Table.goesFirst(client, server, false)
+      ? [client, server, table.guesses]
+      : [server, client, table.guesses];
     let undecided = false;
     for (const list of lists) {
       for (const attachment of list) {

@@ -21,7 +21,9 @@ export class Endpoint {
     private readonly network: Network,
   ) {
     this.shape = network.shapes.of(def.id);
-    this.initials = this.shape.fields.flatMap(({ initial }, index) => (initial ? [{ index, initial: network.compiled(initial) }] : []));
+    this.initials = this.shape.fields.flatMap(({ initial }, index) =>
+      initial ? [{ index, initial: network.compiled(initial) }] : [],
+    );
     this.separates = def.flow !== undefined || this.shape.fields.length > 0;
   }
 

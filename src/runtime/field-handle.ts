@@ -90,12 +90,17 @@ export class SpecField implements FieldHandle {
     this.needs = [
       ...[...this.holders].map((id) => `shown ${id}`),
       ...annotations.map(({ id }) => `annotation ${id}`),
-      ...catalogue.records.flatMap((record) => (this.holders.has(record.id) ? this.stateNeeds(record, owners) : [])),
+      ...catalogue.records.flatMap((record) =>
+        this.holders.has(record.id) ? this.stateNeeds(record, owners) : [],
+      ),
     ];
   }
 
   /** A field that is read straight from the wire needs nothing that its record's derived fields do. */
-  private stateNeeds(record: RecordCatalogue["records"][number], owners: RecordCatalogue["records"]): string[] {
+  private stateNeeds(
+    record: RecordCatalogue["records"][number],
+    owners: RecordCatalogue["records"],
+  ): string[] {
     const own = this.sites.filter((site) => site.record === record.id);
     const plain = owners.includes(record) && own.length > 0 && own.every((site) => !site.derived);
     const nests = record.holds?.some((id) => this.holders.has(id));
@@ -117,7 +122,12 @@ export class SpecField implements FieldHandle {
       const start = slot.start(tape, layer.at);
       if (start === ABSENT || slot.end(tape, layer.at) - start < slot.bits) continue;
       const whole = slot.wire?.kind === "record";
-      visit(whole ? tape.bytes(tape.ints[layer.at + SOURCE], start, start + slot.bits) : slot.readAt(tape, layer.at), site);
+      visit(
+        whole
+          ? tape.bytes(tape.ints[layer.at + SOURCE], start, start + slot.bits)
+          : slot.readAt(tape, layer.at),
+        site,
+      );
     }
   }
 
@@ -173,11 +183,16 @@ export class SpecField implements FieldHandle {
       .filter(({ site, descends }) => site ?? descends);
     plan.annotations = this.catalogue
       .annotationsOf(shape)
-      .map(({ id, type }) => ({ id, site: sites.find((site) => site.annotation === id), descends: this.mayHold(recordsIn(type)) }))
+      .map(({ id, type }) => ({
+        id,
+        site: sites.find((site) => site.annotation === id),
+        descends: this.mayHold(recordsIn(type)),
+      }))
       .filter(({ site, descends }) => site ?? descends);
     const [step] = plan.steps;
     const alone = !plan.own && plan.steps.length === 1 && plan.annotations.length === 0;
-    if (alone && step.site && !step.site.inner && !step.descends && step.site.type.kind !== "record") plan.sole = step.index;
+    if (alone && step.site && !step.site.inner && !step.descends && step.site.type.kind !== "record")
+      plan.sole = step.index;
     return plan;
   }
 
@@ -220,13 +235,21 @@ function emit(frame: Frame, value: Value, site: Site, step: number, visit: Visit
     const format = site.display?.format ?? value.shape.def.display?.format;
     const bytes = format && (wireBytes(value) ?? value.values?.find((field) => field instanceof Bytes));
     if (!bytes) visit(value, site);
-    else visit(bytes, site.display?.format ? site : { type: { kind: "bytes" }, display: value.shape.def.display });
+    else
+      visit(
+        bytes,
+        site.display?.format ? site : { type: { kind: "bytes" }, display: value.shape.def.display },
+      );
   }
 }
 
 export function toNumber(value: Value): number {
   if (value instanceof Bytes) {
-    return value.length > 0 && value.length <= 6 ? readUnsigned(value.data, value.start, 0, value.length * 8) : NaN;
+    return value.length > 0 && value.length <= 6
+      ? readUnsigned(value.data, value.start, 0, value.length * 8)
+      : NaN;
   }
-  return typeof value === "number" || typeof value === "bigint" || typeof value === "boolean" ? Number(value) : NaN;
+  return typeof value === "number" || typeof value === "bigint" || typeof value === "boolean"
+    ? Number(value)
+    : NaN;
 }

@@ -51,9 +51,13 @@ export class FieldCatalog {
       const add = (name: string, info: FieldInfo, target?: string): void =>
         void entries.push({ name, type: info.type, display: info.display, protocol, target });
       for (const record of outline.records.filter(({ decodable, message }) => decodable ?? message)) {
-        for (const name of this.namesOf(record)) add(name, { type: BYTES, display: undefined }, dotted(record.name));
+        for (const name of this.namesOf(record))
+          add(name, { type: BYTES, display: undefined }, dotted(record.name));
         for (const field of this.program.record(record.id).fields) {
-          const [info, name] = [this.infoOf(field.type, field.display), `${dotted(record.name)}.${field.name}`];
+          const [info, name] = [
+            this.infoOf(field.type, field.display),
+            `${dotted(record.name)}.${field.name}`,
+          ];
           for (const alias of field.display?.aliases ?? []) add(alias, info, name);
           if (!field.parameter) add(name, info);
         }
@@ -73,13 +77,19 @@ export class FieldCatalog {
     const spaced = ` ${name} `;
     const sites: Site[] = [];
     for (const record of this.records.records) {
-      if (this.namesOf(record).includes(name)) sites.push({ record: record.id, type: BYTES, display: undefined });
+      if (this.namesOf(record).includes(name))
+        sites.push({ record: record.id, type: BYTES, display: undefined });
       if (!record.aliases?.includes(spaced)) continue;
       const { fields } = this.program.record(record.id);
-      sites.push(...fields.filter(({ display }) => display?.aliases?.includes(name)).map((field) => this.siteOf(record, field, [])));
+      sites.push(
+        ...fields
+          .filter(({ display }) => display?.aliases?.includes(name))
+          .map((field) => this.siteOf(record, field, [])),
+      );
     }
     for (const { id, record, type, display } of this.records.annotations) {
-      if (display?.aliases?.includes(name)) sites.push({ record, annotation: id, ...this.infoOf(type, display) });
+      if (display?.aliases?.includes(name))
+        sites.push({ record, annotation: id, ...this.infoOf(type, display) });
     }
     return sites;
   }

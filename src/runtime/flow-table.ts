@@ -17,9 +17,17 @@ export class FlowKey {
   /** Unknown to whoever wrote the capture, so that it cannot fill one bucket. */
   private readonly seed = (Math.random() * 2 ** 30) | 0;
 
-  set(data: Uint8Array, source: number, destination: number, size: number, sourcePort: number, destinationPort: number): void {
+  set(
+    data: Uint8Array,
+    source: number,
+    destination: number,
+    size: number,
+    sourcePort: number,
+    destinationPort: number,
+  ): void {
     let order = sourcePort - destinationPort;
-    for (let index = 0; order === 0 && index < size; index++) order = data[source + index] - data[destination + index];
+    for (let index = 0; order === 0 && index < size; index++)
+      order = data[source + index] - data[destination + index];
     const forward = order <= 0;
     const low = (this.low = forward ? source : destination);
     const high = (this.high = forward ? destination : source);
@@ -36,9 +44,11 @@ export class FlowKey {
 
   matches({ addresses, lowPort, highPort }: Instance): boolean {
     const { data, low, high, size } = this;
-    if (lowPort !== this.lowPort || highPort !== this.highPort || addresses?.length !== size * 2) return false;
+    if (lowPort !== this.lowPort || highPort !== this.highPort || addresses?.length !== size * 2)
+      return false;
     for (let index = 0; index < size; index++) {
-      if (addresses[index] !== data[low + index] || addresses[size + index] !== data[high + index]) return false;
+      if (addresses[index] !== data[low + index] || addresses[size + index] !== data[high + index])
+        return false;
     }
     return true;
   }
@@ -63,7 +73,10 @@ export class FlowTable {
 
   find(endpoint: Endpoint, key: FlowKey): Instance | null {
     let instance = this.buckets[this.bucketOf(key.hash)];
-    while (instance !== null && !(instance.hash === key.hash && instance.endpoint === endpoint && key.matches(instance))) {
+    while (
+      instance !== null &&
+      !(instance.hash === key.hash && instance.endpoint === endpoint && key.matches(instance))
+    ) {
       instance = instance.nextInBucket;
     }
     return instance;

@@ -40,7 +40,9 @@ const COUNT = unsigned(32);
 
 function time(name: string, read: (frame: Frame) => Value): FrameField {
   const type: Type = { kind: "int", bits: 64, signed: true };
-  return new FrameField(name, type, (frame) => (frame.hasTime ? read(frame) : undefined), { format: "seconds" });
+  return new FrameField(name, type, (frame) => (frame.hasTime ? read(frame) : undefined), {
+    format: "seconds",
+  });
 }
 
 function diagnostic(part: "level" | "kind" | "path" | "message"): FrameField {
@@ -61,7 +63,9 @@ function protocols(frame: Frame): string {
 
 function undecoded(frame: Frame): Value[] {
   const indices = Array.from({ length: frame.layerCount }, (_, index) => index);
-  return indices.filter((index) => frame.layerName(index) === "data").map((index) => frame.layer(index).get(0));
+  return indices
+    .filter((index) => frame.layerName(index) === "data")
+    .map((index) => frame.layer(index).get(0));
 }
 
 const FIELDS = [
@@ -69,18 +73,30 @@ const FIELDS = [
   new FrameField("frame.number", COUNT, (frame) => frame.number),
   new FrameField("frame.len", COUNT, (frame) => frame.length),
   new FrameField("frame.cap_len", COUNT, (frame) => frame.captured),
-  time("frame.time_epoch", (frame) => narrow(BigInt(frame.seconds) * 1_000_000_000n + BigInt(frame.nanoseconds))),
+  time("frame.time_epoch", (frame) =>
+    narrow(BigInt(frame.seconds) * 1_000_000_000n + BigInt(frame.nanoseconds)),
+  ),
   time("frame.time_relative", (frame) => frame.sinceFirst),
   time("frame.time_delta", (frame) => frame.sincePrevious),
-  new FrameField("frame.interface_id", COUNT, ({ interfaceId }) => (interfaceId === NONE ? undefined : interfaceId)),
+  new FrameField("frame.interface_id", COUNT, ({ interfaceId }) =>
+    interfaceId === NONE ? undefined : interfaceId,
+  ),
   new FrameField("frame.interface_name", STRING, (frame) => frame.interfaceName),
   new FrameField("frame.comment", STRING, (frame) => frame.extras?.comments?.slice()),
   new FrameField("frame.linktype", COUNT, (frame) => frame.link),
   new FrameField("frame.protocols", STRING, protocols, undefined, "layers"),
   new FrameField("data", BYTES, undecoded, undefined, "layers"),
   new FrameField("data.data", BYTES, undecoded, undefined, "layers"),
-  new FrameField("diagnostic", STRING, (frame) => frame.diagnostics.map(({ kind }) => kind), undefined, "diagnostics"),
+  new FrameField(
+    "diagnostic",
+    STRING,
+    (frame) => frame.diagnostics.map(({ kind }) => kind),
+    undefined,
+    "diagnostics",
+  ),
   ...(["level", "kind", "path", "message"] as const).map(diagnostic),
 ];
 
-export const FRAME_FIELDS: ReadonlyMap<string, FieldHandle> = new Map(FIELDS.map((field) => [field.name, field]));
+export const FRAME_FIELDS: ReadonlyMap<string, FieldHandle> = new Map(
+  FIELDS.map((field) => [field.name, field]),
+);

@@ -1,11 +1,11 @@
 import { NONE, type FrameBatch, type FrameExtras } from "../capture/batch.js";
 import type { Diagnostic } from "../decode/diagnostic.js";
 import type { Engine } from "../decode/engine.js";
-import { ABSENT, type Tape } from "../decode/tape.js";
+import { ABSENT, FIRST, LAST, SOURCE, type Tape } from "../decode/tape.js";
 import { Bytes } from "../interpret/bytes.js";
 import { Env } from "../interpret/host.js";
 import type { Shape } from "../interpret/shape.js";
-import type { Struct } from "../interpret/struct.js";
+import { retain, type Struct } from "../interpret/struct.js";
 import type { Value } from "../interpret/value.js";
 import type { Expr } from "../model/expression.js";
 import { layerNameOf } from "./catalogue.js";
@@ -22,8 +22,14 @@ export class Layer {
   /** The table that offered it, and under which key; an undecoded payload is known by these alone. */
   table: string | null = null;
   key = 0;
+  quoted = false;
 
   constructor(public shape: Shape) {}
+}
+
+interface Carrier {
+  readonly layer: number;
+  readonly quoted: boolean;
 }
 
 /** A dissected frame. The dissector reuses it, and its bytes, for the next one, unless `keep` is called. */
@@ -80,19 +86,21 @@ export class Frame {
     return layerNameOf(this.layers[index].shape);
   }
 
-  addLayer(shape: Shape, at: number, record: Struct | null, below: number): Layer {
+  addLayer(shape: Shape, at: number, record: Struct | null, { layer: below, quoted }: Carrier): Layer {
     const layer = (this.layers[this.layerCount++] ??= new Layer(shape));
     layer.shape = shape;
     layer.at = at;
     layer.record = record;
     layer.below = below;
+    layer.quoted = quoted;
     layer.table = null;
     return layer;
   }
 
   /** The index of the nearest layer, from `index` down, whose type names its addresses. */
   addressedLayer(index: number): number {
-    while (index !== NO_LAYER && this.layers[index].shape.def.layer?.source === undefined) index = this.layers[index].below;
+    while (index !== NO_LAYER && this.layers[index].shape.def.layer?.source === undefined)
+      index = this.layers[index].below;
     return index;
   }
 
@@ -100,18 +108,54 @@ export class Frame {
   evaluate(expr: Expr, self: Struct | null, subject: Value): Value {
     const env = new Env(self, []);
     env.subject = subject;
+    this.engine.reading = self;
     try {
       return this.engine.compiled(expr)(env);
     } catch {
       return undefined;
+    } finally {
+      this.engine.reading = null;
     }
+  }
+
+  /** What a layer's `ToString` gives; undefined if it has none, or fails on a message that is not whole. */
+  summary(index: number): string | undefined {
+    const record = this.layer(index);
+    const method = record.shape.toText;
+    if (method === undefined) return undefined;
+    this.engine.reading = record;
+    try {
+      return this.engine.interpreter.routine(method).run(record, []) as string;
+    } catch {
+      return undefined;
+    } finally {
+      this.engine.reading = null;
+    }
+  }
+
+  /** The index of the layer that a record is, or lies in. */
+  layerOf(record: Struct): number {
+    const { ints } = this.tape;
+    let holder = NO_LAYER;
+    for (let index = 0; index < this.layerCount; index++) {
+      const { at, record: own } = this.layers[index];
+      if (at === ABSENT ? own === record : at === record.at && record.backing === this.tape) return index;
+      if (at === ABSENT || record.backing !== this.tape || ints[at + SOURCE] !== ints[record.at + SOURCE])
+        continue;
+      if (ints[at + FIRST] <= ints[record.at + FIRST] && ints[record.at + FIRST] < ints[at + LAST])
+        holder = index;
+    }
+    return holder;
   }
 
   /** A frame that stays valid for as long as it is held. */
   keep(): Frame {
     const kept = Object.assign(new Frame(this.engine, this.tape), this);
-    kept.layers = this.layers.slice(0, this.layerCount).map((layer) => Object.assign(new Layer(layer.shape), layer));
-    for (const { record } of kept.layers) record?.backing?.pin();
+    kept.layers = this.layers
+      .slice(0, this.layerCount)
+      .map((layer) => Object.assign(new Layer(layer.shape), layer));
+    for (const { record } of kept.layers) retain(record);
+    this.tape.owner = kept;
     this.tape.pin();
     this.engine.sealTape();
     return kept;

@@ -8,6 +8,9 @@ import { FlowTable } from "./flow-table.js";
 import { Instance } from "./instance.js";
 import type { Network } from "./network.js";
 
+/** The first few instances over a conversation are part of it, and go when it does. */
+const UNCOUNTED_CHILDREN = 2;
+
 /** Creates, finds and removes endpoint instances, and keeps their number within the limits. */
 export class Instances {
   readonly flows = new FlowTable();
@@ -21,14 +24,17 @@ export class Instances {
   /** An instance that no table knows. */
   create(endpoint: Endpoint, indices: readonly Value[], over: Instance | null): Instance {
     const { shape, def } = endpoint;
-    const values = shape.fields.map(({ type }, index) => (index < indices.length ? indices[index] : zeroOf(type)));
+    const values = shape.fields.map(({ type }, index) =>
+      index < indices.length ? indices[index] : zeroOf(type),
+    );
     const instance = new Instance(shape, values, endpoint, over);
     for (const value of indices) retain(value);
     for (const link of def.connectedTo ? [def.connectedTo] : (def.over ?? [])) {
       const transport = transportOf(instance, link.id);
       if (link.field !== undefined && transport) values[shape.indexOf(link.field)] = transport;
     }
-    for (const { index, initial } of endpoint.initials) retain((values[index] = initial(new Env(instance, []))));
+    for (const { index, initial } of endpoint.initials)
+      retain((values[index] = initial(new Env(instance, []))));
     return instance;
   }
 
@@ -44,7 +50,8 @@ export class Instances {
     const instance = this.create(endpoint, indices, over);
     instance.key = childKey(endpoint, indices);
     (over ? (over.children ??= new Map()) : this.roots).set(instance.key, instance);
-    if (indices.length > 0) this.enrol(instance);
+    if (indices.length > 0 && (!over?.evictable || (over.children?.size ?? 0) > UNCOUNTED_CHILDREN))
+      this.enrol(instance);
     return instance;
   }
 
@@ -75,7 +82,11 @@ export class Instances {
       const reason = idle ? `idle for ${limits.idleSeconds} s` : `more than ${limits.flows} flows`;
       const bytes = this.delete(instance);
       const lost = bytes > 0 ? `, and ${sizeText(bytes * 8)} of its stream are lost` : "";
-      this.network.evicted(idle ? "idleFlows" : "flows", bytes, `the oldest ${instance.endpoint.def.name} was evicted (${reason})${lost}`);
+      this.network.evicted(
+        idle ? "idleFlows" : "flows",
+        bytes,
+        `the oldest ${instance.endpoint.def.name} was evicted (${reason})${lost}`,
+      );
     }
   }
 

@@ -1,20 +1,27 @@
+import { tapeOf } from "../decode/tape.js";
 import { Bytes } from "../interpret/bytes.js";
 import { SpecFault, type Env, type Evaluate } from "../interpret/host.js";
+import { levelOf } from "../interpret/library/reporting.js";
 import type { Value } from "../interpret/value.js";
 import type { Expr } from "../model/expression.js";
 import { withoutOptional, type Id } from "../model/type.js";
-import type { DiagnosticLevel } from "../model/wire.js";
 import { addressOf } from "./conversation.js";
-import { NO_LAYER } from "./frame.js";
+import { NO_LAYER, type Frame } from "./frame.js";
 import { Instance } from "./instance.js";
 import { transportOf } from "./instances.js";
 import type { Network } from "./network.js";
 import { streamIntrinsic } from "./stream-intrinsics.js";
 import { NO_KEY } from "./table.js";
 
-/** The values of OPN's `DiagnosisLevel`. */
-function levelOf(level: number): DiagnosticLevel {
-  return level & 1 ? "error" : level & 2 ? "warning" : "note";
+/** The frame that a spec asks about: the current one, unless a field of a kept frame is being read. */
+function frameIn({ reading, frame }: Network): Frame {
+  return ((reading && tapeOf(reading)?.owner) as Frame | null) ?? frame;
+}
+
+/** The layer that a spec asks about: that of the field being read, or else the current one. */
+function layerIn(network: Network): number {
+  const layer = network.reading ? frameIn(network).layerOf(network.reading) : NO_LAYER;
+  return layer === NO_LAYER && network.isOpen ? network.current.layer : layer;
 }
 
 function recordArgument({ typeArguments }: Expr & { kind: "intrinsic" }): Id | undefined {
@@ -24,7 +31,7 @@ function recordArgument({ typeArguments }: Expr & { kind: "intrinsic" }): Id | u
 
 /** The functions that know of frames, tables and endpoints; undefined for any other. */
 export function networkIntrinsic(expr: Expr & { kind: "intrinsic" }, network: Network): Evaluate | undefined {
-  const { frame, interpreter } = network;
+  const { interpreter } = network;
   const argument = (index: number): Evaluate => interpreter.expression(expr.arguments[index]);
   const instance = (): ((env: Env) => Instance) => {
     const endpoint = argument(0);
@@ -36,26 +43,31 @@ export function networkIntrinsic(expr: Expr & { kind: "intrinsic" }, network: Ne
   };
   switch (expr.name) {
     case "FrameNumber":
-      return () => frame.number;
+      return () => frameIn(network).number;
     case "LinkType":
-      return () => frame.link;
+      return () => frameIn(network).link;
     case "FrameTime":
-      return () => frame.sinceFirst;
+      return () => frameIn(network).sinceFirst;
     case "MissingBytes":
-      return () => Math.max(0, frame.length - frame.captured);
+      return () => Math.max(0, frameIn(network).length - frameIn(network).captured);
     case "IsQuoted":
-      return () => network.current.quoted;
+      return () => {
+        if (network.reading === null) return network.current.quoted;
+        return frameIn(network).layers[layerIn(network)]?.quoted ?? false;
+      };
     case "SourceAddress":
-      return () => addressOf(frame, network.current.layer, "source");
+      return () => addressOf(frameIn(network), layerIn(network), "source");
     case "DestinationAddress":
-      return () => addressOf(frame, network.current.layer, "destination");
+      return () => addressOf(frameIn(network), layerIn(network), "destination");
     case "Below": {
       const id = recordArgument(expr);
       return () => {
+        const [frame, layer] = [frameIn(network), layerIn(network)];
         // While a message is being decoded, the current layer is the one that carries it.
-        const { layer } = network.current;
-        let index = layer === NO_LAYER || network.tape.depth > 0 || network.isRecognising ? layer : frame.layers[layer].below;
-        while (index !== NO_LAYER && id && !frame.layers[index].shape.isA(id)) index = frame.layers[index].below;
+        const decoding = network.reading === null && (network.tape.depth > 0 || network.isRecognising);
+        let index = layer === NO_LAYER || decoding ? layer : frame.layers[layer].below;
+        while (index !== NO_LAYER && id && !frame.layers[index].shape.isA(id))
+          index = frame.layers[index].below;
         return index === NO_LAYER ? null : frame.layer(index);
       };
     }
@@ -70,13 +82,25 @@ export function networkIntrinsic(expr: Expr & { kind: "intrinsic" }, network: Ne
     case "Report": {
       if (!network.diagnosing) return () => true;
       const [level, kind, text] = [argument(0), argument(1), argument(2)];
-      return (env) => (network.report(levelOf(level(env) as number), kind(env) as string, text(env) as string, expr.at, null), true);
+      return (env) => (
+        network.report(
+          levelOf(level(env) as number),
+          kind(env) as string,
+          text(env) as string,
+          expr.at,
+          null,
+        ),
+        true
+      );
     }
     case "OfferPayload": {
       const [name, key, payload] = [argument(0), argument(1), argument(2)];
       return (env) => {
         const bytes = payload(env);
-        return bytes instanceof Bytes && network.table(name(env) as string).offerBytes(network.tape, Number(key(env)), NO_KEY, bytes);
+        return (
+          bytes instanceof Bytes &&
+          network.table(name(env) as string).offerBytes(network.tape, Number(key(env)), NO_KEY, bytes)
+        );
       };
     }
     case "GetTransport": {

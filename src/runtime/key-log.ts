@@ -7,7 +7,8 @@ export class KeyLog {
   private readonly secrets = new Map<string, string>();
 
   add(text: string): void {
-    for (const [, label, key, secret] of text.matchAll(LINE)) this.secrets.set(`${label} ${key.toLowerCase()}`, secret);
+    for (const [, label, key, secret] of text.matchAll(LINE))
+      this.secrets.set(`${label} ${key.toLowerCase()}`, secret);
   }
 
   find(label: string, key: Bytes): Bytes | undefined {

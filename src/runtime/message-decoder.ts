@@ -45,7 +45,12 @@ export class MessageDecoder {
   }
 
   /** The result is valid until the next call or until the bytes change, unless `keep` is called. */
-  decode(data: Uint8Array, start = 0, end = data.length, parameters: readonly Value[] = this.parameters): DecodedMessage {
+  decode(
+    data: Uint8Array,
+    start = 0,
+    end = data.length,
+    parameters: readonly Value[] = this.parameters,
+  ): DecodedMessage {
     const { engine, layout } = this;
     if (engine.tape.pinned) this.source = inputSource();
     const tape = (engine.frame.tape = engine.freshTape());
@@ -69,10 +74,22 @@ export class MessageDecoder {
   private read(tape: Tape, parameters: readonly Value[]): DecodedMessage {
     const at = this.whole(tape, this.layout, 0, this.source.length * 8, parameters, false);
     const valid = tape.ints[at + STATE] === OK && !tape.diagnostics.some(({ level }) => level === "error");
-    return { record: tape.view(at), valid, consumed: (tape.ints[at + LAST] + 7) >> 3, diagnostics: tape.diagnostics };
+    return {
+      record: tape.view(at),
+      valid,
+      consumed: (tape.ints[at + LAST] + 7) >> 3,
+      diagnostics: tape.diagnostics,
+    };
   }
 
-  private whole(tape: Tape, layout: Layout, start: number, end: number, parameters: readonly Value[] | null, inner: boolean): number {
+  private whole(
+    tape: Tape,
+    layout: Layout,
+    start: number,
+    end: number,
+    parameters: readonly Value[] | null,
+    inner: boolean,
+  ): number {
     const { def } = layout.shape;
     tape.root = tape.position = start;
     tape.limit = end;
@@ -91,7 +108,8 @@ export class MessageDecoder {
   private refine(tape: Tape, record: Struct): void {
     const done = new Set<string>();
     for (const { record: id, field, message, when, at } of this.refinements.toReversed()) {
-      const extent = id === record.shape.def.id && !done.has(field) && fieldExtent(record, record.shape.indexOf(field));
+      const extent =
+        id === record.shape.def.id && !done.has(field) && fieldExtent(record, record.shape.indexOf(field));
       if (!extent || (when && this.engine.frame.evaluate(when, record, undefined) !== true)) continue;
       done.add(field);
       const mark = tape.diagnostics.length;
@@ -109,17 +127,25 @@ export class MessageDecoder {
     const name = host?.read ?? "";
     const read = engine.options.host?.[name];
     let record: Value;
-    let refusal = typeof read === "function" ? `${name} refuses the message` : `no host function ${name}; name its module with --host`;
+    let refusal =
+      typeof read === "function"
+        ? `${name} refuses the message`
+        : `no host function ${name}; name its module with --host`;
     try {
       const bytes = new Bytes(source.data, source.origin, source.origin + source.length, null);
       const fields: unknown = typeof read === "function" ? read(bytes.copy()) : undefined;
-      if (fields) record = fromPlain(fields, { kind: "record", id }, engine.interpreter);
+      if (fields) record = fromPlain(engine.interpreter, fields, { kind: "record", id });
     } catch (thrown) {
       refusal = `${name} failed: ${(thrown as Error).message}`;
     }
     if (record instanceof Struct) return { record, valid: true, consumed: source.length, diagnostics: [] };
     tape.position = 0;
     tape.fail("malformed", refusal, at);
-    return { record: new Struct(this.layout.shape, [], null, 0), valid: false, consumed: 0, diagnostics: tape.diagnostics };
+    return {
+      record: new Struct(this.layout.shape, [], null, 0),
+      valid: false,
+      consumed: 0,
+      diagnostics: tape.diagnostics,
+    };
   }
 }

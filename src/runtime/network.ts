@@ -48,7 +48,10 @@ export interface NetworkOptions extends Omit<EngineOptions, "diagnosing"> {
 }
 
 /** What was given up to stay within the limits: flows (by number or by age), streams, messages, fragment sets. */
-export type Evictions = Record<"flows" | "idleFlows" | "streams" | "messages" | "fragments" | "bytes", number>;
+export type Evictions = Record<
+  "flows" | "idleFlows" | "streams" | "messages" | "fragments" | "bytes",
+  number
+>;
 
 /** The endpoints and actors of a program, at work on one frame after another. */
 export class Network extends Engine {
@@ -110,11 +113,23 @@ export class Network extends Engine {
 
   /** All entries of all tables, those that were loaded last first. */
   get attachments(): Outline["attachments"] {
-    return [...this.added.toReversed(), ...this.catalogue.outlines.toReversed().flatMap(({ attachments }) => attachments)];
+    return [
+      ...this.added.toReversed(),
+      ...this.catalogue.outlines.toReversed().flatMap(({ attachments }) => attachments),
+    ];
   }
 
   table(name: string): Table {
-    return remembered(this.tables, name, () => new Table(name, this.attachments.filter(({ def }) => def.table === name), this));
+    return remembered(
+      this.tables,
+      name,
+      () =>
+        new Table(
+          name,
+          this.attachments.filter(({ def }) => def.table === name),
+          this,
+        ),
+    );
   }
 
   messageOf(delivery: Delivery): Struct {
@@ -128,12 +143,15 @@ export class Network extends Engine {
     if (delivery.instance !== null) return delivery.instance;
     const endpoint = delivery.route?.endpoint as Endpoint;
     if (delivery.duplex) return (delivery.instance = delivery.duplex.instanceOf(endpoint));
-    return (delivery.instance = endpoint.def.flow ? conversationOf(delivery, endpoint, this) : this.carried(endpoint, delivery.below));
+    return (delivery.instance = endpoint.def.flow
+      ? conversationOf(delivery, endpoint, this)
+      : this.carried(endpoint, delivery.below));
   }
 
   /** The instance of an attached endpoint that belongs to the conversation of its carrier. */
   carried(endpoint: Endpoint, carrier: Delivery | null): Instance {
-    while (carrier?.route && !carrier.instance && !carrier.duplex && !carrier.route.endpoint?.separates) carrier = carrier.below;
+    while (carrier?.route && !carrier.instance && !carrier.duplex && !carrier.route.endpoint?.separates)
+      carrier = carrier.below;
     return this.instances.bind(endpoint, [], carrier?.route?.endpoint ? this.instanceOf(carrier) : null);
   }
 
@@ -146,7 +164,7 @@ export class Network extends Engine {
     if (!message.layered) {
       message.layered = true;
       if (current.route && !message.origins) this.setOrigin(message, this.messageOf(current));
-      frame.addLayer(message.shape, at, at === ABSENT ? message : null, layer);
+      frame.addLayer(message.shape, at, at === ABSENT ? message : null, current);
       layer = frame.layerCount - 1;
     }
     if (!route.isEmpty) this.deliver(route, at, message, layer, instance, null);
@@ -157,7 +175,14 @@ export class Network extends Engine {
     if (message.backing === this.tape || below.backing !== this.tape) message.origins = [below];
   }
 
-  deliver(route: Route, at: number, record: Struct | null, layer: number, instance: Instance | null, duplex: Duplex | null): void {
+  deliver(
+    route: Route,
+    at: number,
+    record: Struct | null,
+    layer: number,
+    instance: Instance | null,
+    duplex: Duplex | null,
+  ): void {
     const below = this.current;
     if (below.depth >= this.limits.layerDepth) {
       return this.note("error", "limit", `layers are stacked more than ${this.limits.layerDepth} deep`);
@@ -184,16 +209,17 @@ export class Network extends Engine {
 
   override decoded(tape: Tape, entry: number, succeeded: boolean, mark: number): void {
     const shape = entry === ABSENT ? null : tape.layouts[tape.ints[entry + SHAPE]].shape;
-    if (shape && tape.diagnostics.length > mark) prefixPaths(tape.diagnostics, mark, layerNameOf(shape), shape.def.at);
+    if (shape && tape.diagnostics.length > mark)
+      prefixPaths(tape.diagnostics, mark, layerNameOf(shape), shape.def.at);
     if (succeeded) return;
     const diagnostics = tape.diagnostics.splice(mark);
     if (shape?.def.message) this.failure = { at: entry, diagnostics };
   }
 
-  showFailure({ layer }: Delivery): void {
+  showFailure(delivery: Delivery): void {
     const { failure, tape } = this;
     if (failure === null) return;
-    this.frame.addLayer(tape.layouts[tape.ints[failure.at + SHAPE]].shape, failure.at, null, layer);
+    this.frame.addLayer(tape.layouts[tape.ints[failure.at + SHAPE]].shape, failure.at, null, delivery);
     tape.diagnostics.push(...failure.diagnostics);
   }
 
@@ -201,12 +227,20 @@ export class Network extends Engine {
   caught(thrown: unknown, delivery: Delivery, at: Place | undefined): void {
     this.current = delivery;
     Object.assign(this.tape, { depth: 0, streaming: false, checkpoints: null });
-    if (thrown instanceof SpecFault) this.report("error", FAULT_KINDS[thrown.kind], thrown.message, thrown.at ?? at, null);
-    else if (thrown instanceof Error) this.report("error", thrown instanceof RangeError ? "limit" : "spec", thrown.message, at, null);
+    if (thrown instanceof SpecFault)
+      this.report("error", FAULT_KINDS[thrown.kind], thrown.message, thrown.at ?? at, null);
+    else if (thrown instanceof Error)
+      this.report("error", thrown instanceof RangeError ? "limit" : "spec", thrown.message, at, null);
     else throw thrown;
   }
 
-  override report(level: DiagnosticLevel, kind: string, message: string, at: Place | undefined, about: Struct | null): void {
+  override report(
+    level: DiagnosticLevel,
+    kind: string,
+    message: string,
+    at: Place | undefined,
+    about: Struct | null,
+  ): void {
     const { tape, current } = this;
     if (tape.depth > 0) return super.report(level, kind, message, at, about);
     if (!this.diagnosing || !this.isOpen) return;

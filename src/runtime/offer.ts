@@ -43,7 +43,8 @@ export class Offer {
     if (payloadCell !== 0 && selectMessage(tape, delivery)) {
       const { ints } = tape;
       const cell = delivery.at + payloadCell;
-      if (ints[cell + START] >= 0) table.offer(tape, key, sourceKey, ints[delivery.at + SOURCE], ints[cell + START], ints[cell + END]);
+      if (ints[cell + START] >= 0)
+        table.offer(tape, key, sourceKey, ints[delivery.at + SOURCE], ints[cell + START], ints[cell + END]);
     } else {
       const payload = this.payload.value(delivery);
       if (payload instanceof Bytes) table.offerBytes(tape, key, sourceKey, payload);

@@ -1,5 +1,6 @@
 import type { Layout } from "../decode/layout.js";
 import type { Tape } from "../decode/tape.js";
+import { annotate } from "../interpret/assignment.js";
 import { keyOf } from "../interpret/interpreter.js";
 import { retain, type Struct } from "../interpret/struct.js";
 import type { PairingDef } from "../model/network.js";
@@ -30,7 +31,10 @@ export class PairingRole {
 
   static of(def: PairingDef, route: Route, layout: Layout | null, network: Network): PairingRole[] {
     return (["response", "request"] as const)
-      .filter((role) => route.shape.isA(def[role].message) && (def[role].direction ?? route.direction) === route.direction)
+      .filter(
+        (role) =>
+          route.shape.isA(def[role].message) && (def[role].direction ?? route.direction) === route.direction,
+      )
       .map((role) => new PairingRole(def, role, route, layout, network));
   }
 
@@ -70,7 +74,8 @@ export class PairingRole {
     const { number, sinceFirst } = this.network.frame;
     const { repeatSeconds } = this.def;
     const earlier = open.get(key);
-    if (earlier && repeatSeconds !== undefined && sinceFirst - earlier[0].time < repeatSeconds * NANOSECONDS) return;
+    if (earlier && repeatSeconds !== undefined && sinceFirst - earlier[0].time < repeatSeconds * NANOSECONDS)
+      return;
     const message = this.builds ? this.network.messageOf(delivery) : null;
     retain(message);
     const request = { frame: number, time: sinceFirst, message };
@@ -83,11 +88,14 @@ export class PairingRole {
     const { def, network } = this;
     const response = network.messageOf(delivery);
     const latency = network.frame.sinceFirst - request.time;
-    if (def.requestFrame) (response.annotations ??= new Map()).set(def.requestFrame, request.frame);
-    if (def.latency) (response.annotations ??= new Map()).set(def.latency, latency);
+    if (def.requestFrame) annotate(response, def.requestFrame, request.frame);
+    if (def.latency) annotate(response, def.latency, latency);
     network.options.onPaired?.(def.name, latency, request.frame);
     if (!def.operation || !request.message) return;
-    const operation = network.interpreter.callable(def.operation.build)(null, [request.message, response]) as Struct | null;
+    const operation = network.interpreter.callable(def.operation.build)(null, [
+      request.message,
+      response,
+    ]) as Struct | null;
     if (!operation) return;
     operation.origins = [request.message, response];
     network.dispatch(instance, def.request.direction ?? "accepts", operation);

@@ -31,7 +31,12 @@ export class Route {
     const id = endpoint?.def.id;
     const rules = (endpoint?.actors ?? [])
       .flatMap((actor) => actor.def.rules.map((def) => ({ actor, def })))
-      .filter(({ def }) => def.endpoint === id && (def.direction ?? direction) === direction && (!def.message || shape.isA(def.message)))
+      .filter(
+        ({ def }) =>
+          def.endpoint === id &&
+          (def.direction ?? direction) === direction &&
+          (!def.message || shape.isA(def.message)),
+      )
       .map(({ actor, def }, order) => new Rule(def, actor, order, layout, network));
     const onTape = layout && new TapeExpressions(network.program, layout, "message", null);
     [this.observers, this.consumers] = (["observe", "process"] as const).map((mode) => {
@@ -39,21 +44,30 @@ export class Route {
       return chosen.length > 0 ? new RuleList(chosen, onTape) : null;
     });
     const opposite = direction === "accepts" ? "issues" : "accepts";
-    this.clients = (endpoint?.clients ?? []).map((client) => client.route(shape, opposite)).filter((route) => !route.isEmpty);
+    this.clients = (endpoint?.clients ?? [])
+      .map((client) => client.route(shape, opposite))
+      .filter((route) => !route.isEmpty);
     for (const outline of network.catalogue.outlines) {
-      const offers = outline.offers.map((offer, index) => ({ offer, index }))
+      const offers = outline.offers
+        .map((offer, index) => ({ offer, index }))
         .filter(({ offer }) => (offer.endpoint ?? id) === id && shape.isA(offer.message));
       // An offer that nobody needs still keeps the payload from those after it.
       const needed = offers.slice(0, offers.findLastIndex(({ offer }) => network.isLive(offer)) + 1);
-      for (const { index } of needed) this.offers.push(new Offer(network.program.module(outline.id).offers[index], layout, network));
+      for (const { index } of needed)
+        this.offers.push(new Offer(network.program.module(outline.id).offers[index], layout, network));
       outline.pairings.forEach((pairing, index) => {
         if (pairing.endpoint !== id || !network.isLive(pairing)) return;
-        this.pairings.push(...PairingRole.of(network.program.module(outline.id).pairings[index], this, layout, network));
+        this.pairings.push(
+          ...PairingRole.of(network.program.module(outline.id).pairings[index], this, layout, network),
+        );
       });
     }
     const { sourcePort, destinationPort } = endpoint?.def.flow ?? {};
     if (sourcePort && destinationPort) {
-      this.ports = [new MessageExpression(sourcePort, "self", layout, network), new MessageExpression(destinationPort, "self", layout, network)];
+      this.ports = [
+        new MessageExpression(sourcePort, "self", layout, network),
+        new MessageExpression(destinationPort, "self", layout, network),
+      ];
     }
     const busy = rules.length + this.clients.length + this.offers.length + this.pairings.length > 0;
     this.isEmpty = !busy || endpoint?.def.stopsProcessing === true;

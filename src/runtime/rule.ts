@@ -28,9 +28,14 @@ export class Rule {
     layout: Layout | null,
     private readonly network: Network,
   ) {
-    this.needsState = actor.isExplicit || contains(def, (node) => node.kind === "self" || node.kind === "stop");
+    this.needsState =
+      actor.isExplicit || contains(def, (node) => node.kind === "self" || node.kind === "stop");
     const onTape = layout && new TapeExpressions(network.program, layout, "message", null);
-    for (let part = def.guard; onTape && part; part = part.kind === "binary" && part.operator === "&&" ? part.left : undefined) {
+    for (
+      let part = def.guard;
+      onTape && part;
+      part = part.kind === "binary" && part.operator === "&&" ? part.left : undefined
+    ) {
       this.quick = onTape.condition(part);
       this.quickIsAll = part === def.guard;
       if (this.quick) break;
@@ -46,7 +51,9 @@ export class Rule {
     if (!this.needsState) return this.fire(tape, delivery, null, guarded);
     const instance = this.network.instanceOf(delivery);
     if (this.actor.isExplicit) {
-      return this.actor.startedOn(instance, this.def).some((state) => this.fire(tape, delivery, state, guarded) && this.def.mode === "process");
+      return this.actor
+        .startedOn(instance, this.def)
+        .some((state) => this.fire(tape, delivery, state, guarded) && this.def.mode === "process");
     }
     const state = this.actor.stateOn(instance, this.def);
     return state !== null && this.fire(tape, delivery, state, guarded);
@@ -130,5 +137,11 @@ function keysOf(guard: Expr, onTape: TapeExpressions): Key[] | null {
   }
   const [operand, value] = operator === "==" ? [onTape.number(left), onTape.number(right)] : [];
   if (!operand || !value?.isConstant) return null;
-  return [{ path: JSON.stringify(left, (key, part: unknown) => (key === "at" ? undefined : part)), operand, value: value.add }];
+  return [
+    {
+      path: JSON.stringify(left, (key, part: unknown) => (key === "at" ? undefined : part)),
+      operand,
+      value: value.add,
+    },
+  ];
 }

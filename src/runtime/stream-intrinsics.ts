@@ -23,7 +23,13 @@ export function streamIntrinsic(expr: Call, network: Network): Evaluate | undefi
       return (env) => {
         const instance = carrier(env);
         const owner = instance instanceof Instance ? instance : null;
-        return new Duplex(network, network.table(table(env) as string), owner, Number(server(env)), Number(client(env)));
+        return new Duplex(
+          network,
+          network.table(table(env) as string),
+          owner,
+          Number(server(env)),
+          Number(client(env)),
+        );
       };
     }
     case "SwitchStream": {
@@ -35,13 +41,16 @@ export function streamIntrinsic(expr: Call, network: Network): Evaluate | undefi
     }
     case "RestartStream": {
       const [table] = values();
-      return (env) => void currentDuplex(network.current)?.switchTo(null, network.table(table(env) as string));
+      return (env) =>
+        void currentDuplex(network.current)?.switchTo(null, network.table(table(env) as string));
     }
     case "Reassemble":
       return reassemble(values(), network);
     default: {
       const receiver = expr.arguments[0] && withoutOptional(expr.arguments[0].type);
-      return receiver?.kind === "extern" && receiver.name.endsWith("Duplex") ? duplexMethod(expr, values()) : undefined;
+      return receiver?.kind === "extern" && receiver.name.endsWith("Duplex")
+        ? duplexMethod(expr, values())
+        : undefined;
     }
   }
 }
@@ -52,7 +61,9 @@ function currentDuplex(delivery: Delivery | null): Duplex | null {
 
 /** How that endpoint attaches to the stream's own table, or else to any. */
 function attachmentOf(name: string, { network, table }: Duplex, { at }: Call): Attachment {
-  const id = network.catalogue.outlines.flatMap(({ endpoints }) => endpoints).find((endpoint) => endpoint.name === name)?.id;
+  const id = network.catalogue.outlines
+    .flatMap(({ endpoints }) => endpoints)
+    .find((endpoint) => endpoint.name === name)?.id;
   const entry = network.attachments.find(({ def }) => id !== undefined && def.endpoint === id);
   const found = [table, ...(entry ? [network.table(entry.def.table)] : [])]
     .flatMap(({ all }) => all)
@@ -76,11 +87,15 @@ function duplexMethod({ name, at }: Call, [receiver, side, first, second]: Evalu
     case "Start":
       return on((duplex, env) => duplex.stream(side(env) === true).start(first(env) as number));
     case "Write":
-      return on((duplex, env) => duplex.stream(side(env) === true).write(first(env) as number, second(env) as Bytes));
+      return on((duplex, env) =>
+        duplex.stream(side(env) === true).write(first(env) as number, second(env) as Bytes),
+      );
     case "Append":
       return on((duplex, env) => duplex.stream(side(env) === true).write(null, first(env) as Bytes));
     case "Skip":
-      return on((duplex, env) => duplex.stream(side(env) === true).skip(first(env) as number, second(env) as number));
+      return on((duplex, env) =>
+        duplex.stream(side(env) === true).skip(first(env) as number, second(env) as number),
+      );
     case "Acknowledge":
       return on((duplex, env) => duplex.stream(side(env) === true).acknowledge(first(env) as number));
     case "End":
@@ -105,13 +120,31 @@ const FRAGMENT_SHARE = 1 / 8;
 function reassemble([key, offset, data, last]: Evaluate[], network: Network): Evaluate {
   const { frame, limits } = network;
   const table = new FragmentTable(
-    { fragmentSeconds: limits.fragmentSeconds, bytes: limits.totalBytes * FRAGMENT_SHARE, count: limits.flows },
-    (reason, bytes) => network.evicted("fragments", bytes, `${sizeText(bytes * 8)} of fragments were given up: ${REASONS[reason]}`),
+    {
+      fragmentSeconds: limits.fragmentSeconds,
+      bytes: limits.totalBytes * FRAGMENT_SHARE,
+      count: limits.flows,
+    },
+    (reason, bytes) =>
+      network.evicted(
+        "fragments",
+        bytes,
+        `${sizeText(bytes * 8)} of fragments were given up: ${REASONS[reason]}`,
+      ),
   );
   return (env) => {
     const piece = data(env) as Bytes;
     const name = String(keyOf(key(env)));
-    const whole = table.add(name, Number(offset(env)), piece.data, piece.start, piece.end, last(env) === true, frame.number, frame.clock);
+    const whole = table.add(
+      name,
+      Number(offset(env)),
+      piece.data,
+      piece.start,
+      piece.end,
+      last(env) === true,
+      frame.number,
+      frame.clock,
+    );
     if (!whole) return undefined;
     const source = new Source(whole.bytes, 0, whole.bytes.length, REASSEMBLED_LABEL);
     source.frames = whole.frames;

@@ -70,7 +70,8 @@ export class Stream implements StreamSink {
     const { frame } = this.duplex.network;
     this.segment = bytes;
     if (sequence === null) this.data(bytes.data, bytes.start, bytes.end, frame.number);
-    else this.ordered(sequence).write(sequence, bytes.data, bytes.start, bytes.end, frame.number, frame.clock);
+    else
+      this.ordered(sequence).write(sequence, bytes.data, bytes.start, bytes.end, frame.number, frame.clock);
     this.segment = null;
   }
 
@@ -114,7 +115,8 @@ export class Stream implements StreamSink {
     this.skipping -= skipped;
     this.busy = true;
     try {
-      if (start + skipped < end && !this.duplex.isIgnored && !this.closed) this.take(bytes, start + skipped, end, frame);
+      if (start + skipped < end && !this.duplex.isIgnored && !this.closed)
+        this.take(bytes, start + skipped, end, frame);
     } finally {
       this.busy = false;
     }
@@ -143,7 +145,11 @@ export class Stream implements StreamSink {
     this.drain(0, "closed");
     const left = this.buffer?.length ?? 0;
     if (left > 0 && this.duplex.attachment && this.lost === null) {
-      this.duplex.network.note("warning", "truncated", `the stream ends inside a message, of which ${sizeText(left * 8)} had come`);
+      this.duplex.network.note(
+        "warning",
+        "truncated",
+        `the stream ends inside a message, of which ${sizeText(left * 8)} had come`,
+      );
     }
     this.dropBuffer();
   }
@@ -175,7 +181,10 @@ export class Stream implements StreamSink {
     while (start < end && !this.duplex.isIgnored) {
       const used = this.step(source, start - source.origin, end - source.origin, "open", null);
       if (used === WAIT) {
-        this.buffer = new StreamBuffer(network.pool, Math.max(end - start, Math.min(this.need, MOST_EXPECTED)));
+        this.buffer = new StreamBuffer(
+          network.pool,
+          Math.max(end - start, Math.min(this.need, MOST_EXPECTED)),
+        );
         this.buffer.append(bytes, start, end, frame, this.need);
         return this.enforceLimit(end - start);
       }
@@ -209,9 +218,16 @@ export class Stream implements StreamSink {
   }
 
   /** Tries for one message at `start`, and returns how many bytes are done with. */
-  private step(source: Source, start: number, end: number, input: "open" | "closed" | "cut", buffer: StreamBuffer | null): number {
+  private step(
+    source: Source,
+    start: number,
+    end: number,
+    input: "open" | "closed" | "cut",
+    buffer: StreamBuffer | null,
+  ): number {
     const { duplex } = this;
-    const asks = duplex.attachment === null || (this.lost !== null && duplex.attachment.def.when !== undefined);
+    const asks =
+      duplex.attachment === null || (this.lost !== null && duplex.attachment.def.when !== undefined);
     if (asks) {
       const bytes = new Bytes(source.data, source.origin + start, source.origin + end, source);
       const verdict = duplex.attachment ? duplex.attachment.recognises(bytes) : duplex.recognise(bytes);
@@ -271,7 +287,8 @@ export class Stream implements StreamSink {
       // A list that went on from its checkpoint has ended, and the message is decoded once more, whole.
       if (tape.need === 0) continue;
       this.need = Math.ceil(tape.need / 8) - start;
-      const absurd = this.lost !== null && this.need > duplex.network.limits.flowBytes && this.need !== Infinity;
+      const absurd =
+        this.lost !== null && this.need > duplex.network.limits.flowBytes && this.need !== Infinity;
       return absurd ? this.passOver(end - start) : WAIT;
     }
   }

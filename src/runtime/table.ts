@@ -36,7 +36,9 @@ export class Table {
 
   keyed(key: number): readonly Attachment[] {
     if (key < 0) return NONE;
-    return key < DENSE_KEYS ? this.lists[this.dense[key] === 0 ? this.enter(key) : this.dense[key] - 1] : this.search(key);
+    return key < DENSE_KEYS
+      ? this.lists[this.dense[key] === 0 ? this.enter(key) : this.dense[key] - 1]
+      : this.search(key);
   }
 
   /** False when nothing that anybody needs could claim a payload with these keys. */
@@ -55,7 +57,9 @@ export class Table {
 
   private enter(key: number): number {
     const found = this.search(key);
-    let index = this.lists.findIndex((list) => list.length === found.length && list.every((entry, at) => entry === found[at]));
+    let index = this.lists.findIndex(
+      (list) => list.length === found.length && list.every((entry, at) => entry === found[at]),
+    );
     if (index < 0) {
       index = this.lists.push(found) - 1;
       this.listMatters.push(found.some(({ live }) => live));
@@ -96,7 +100,14 @@ export class Table {
     return claimed;
   }
 
-  private claim(entries: readonly Attachment[], back: boolean, tape: Tape, source: number, start: number, end: number): boolean {
+  private claim(
+    entries: readonly Attachment[],
+    back: boolean,
+    tape: Tape,
+    source: number,
+    start: number,
+    end: number,
+  ): boolean {
     for (let index = 0; index < entries.length; index++) {
       if (entries[index].claim(tape, back, source, start, end)) return true;
     }
