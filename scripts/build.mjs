@@ -61,7 +61,7 @@ async function buildPackages() {
     out: `package-${path.basename(file, ".ts")}`,
   }));
   // @noble has no CommonJS form to require, so it alone is bundled.
-  const external = ["decimal.js", "fflate", "re2js"];
+  const external = ["@xmldom/xmldom", "decimal.js", "fflate", "re2js", "xpath"];
   await Promise.all([
     build({
       ...common,

@@ -63,6 +63,9 @@ export class Bytes {
 
 /** Bytes with a position in bits, which decoding moves on. */
 export class BitStream {
+  /** It was made from a string, so its bytes are UTF-8 whatever a spec says about the wire. */
+  isText = false;
+
   constructor(
     readonly bytes: Bytes,
     public position: number,

@@ -1,5 +1,6 @@
 import type { Expr } from "../model/expression.js";
 import { withoutOptional, type Type } from "../model/type.js";
+import { fromHex } from "../primitives/hex.js";
 import { placed } from "./calls.js";
 import { BitStream, Bytes } from "./bytes.js";
 import { DecimalValue } from "./decimal.js";
@@ -116,10 +117,7 @@ function conversion(interpreter: Interpreter, from: Type, to: Type): Conversion 
     case "bytes":
       return toBytes;
     case "stream":
-      return (value) => {
-        const bytes = value instanceof BitStream ? undefined : toBytes(value);
-        return bytes ? new BitStream(bytes, 0) : value instanceof BitStream ? value : undefined;
-      };
+      return toStream;
     case "guid":
       return (value) =>
         typeof value === "string" ? Guid.parse(value) : value instanceof Guid ? value : undefined;
@@ -180,9 +178,20 @@ function toBoolean(value: Value): Value {
   return word === "true" || word === "false" ? word === "true" : undefined;
 }
 
+function toStream(value: Value): BitStream | undefined {
+  if (value instanceof BitStream) return value;
+  const bytes = typeof value === "string" ? Bytes.of(new TextEncoder().encode(value)) : toBytes(value);
+  const stream = bytes && new BitStream(bytes, 0);
+  if (stream) stream.isText = typeof value === "string";
+  return stream;
+}
+
 function toBytes(value: Value): Bytes | undefined {
   if (value instanceof Bytes) return value;
-  if (typeof value === "string") return Bytes.of(new TextEncoder().encode(value));
+  if (typeof value === "string") {
+    const spelled = /^\$\[(\w*)\]$/.exec(value);
+    return Bytes.of((spelled && fromHex(spelled[1])) ?? new TextEncoder().encode(value));
+  }
   if (value instanceof BitStream) return value.bytes.slice(Math.ceil(value.position / 8), value.bytes.length);
   if (value instanceof Guid) return Bytes.of(value.toBytes(true));
   const isByte = (element: Value): boolean => typeof element === "number" && element === (element & 0xff);

@@ -3,6 +3,7 @@ import { ANY } from "../model/type.js";
 import { compileAssignmentStatement } from "./assignment.js";
 import { BREAK, CONTINUE, NEXT, REJECT, RETURN, SpecFault, type Evaluate, type Execute } from "./host.js";
 import type { Interpreter } from "./interpreter.js";
+import { compileSearch } from "./scenario-search.js";
 import { elementsOf } from "./sequences.js";
 import { ValueMap } from "./value-map.js";
 import type { Value } from "./value.js";
@@ -61,6 +62,8 @@ export function compileStatement(interpreter: Interpreter, stmt: Stmt): Execute 
       return compileAssert(interpreter, stmt);
     case "try":
       return compileTry(interpreter, stmt);
+    case "search":
+      return compileSearch(interpreter, stmt);
     default:
       return interpreter.host.actorStatement(stmt);
   }

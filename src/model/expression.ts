@@ -1,5 +1,6 @@
 import type { Place } from "../syntax/source.js";
 import type { Pattern } from "./pattern.js";
+import type { SearchStmt } from "./scenario.js";
 import type { Id, Type } from "./type.js";
 import type { Wire } from "./wire.js";
 
@@ -118,6 +119,7 @@ export type StmtForm =
   | { kind: "try"; body: Stmt; handlers: { pattern: Pattern; body: Stmt }[]; always?: Stmt }
   /** Ends the rule and leaves the message to other rules. */
   | { kind: "reject" }
+  | SearchStmt
   | ActorStmt;
 
 /** The forms that the runtime compiles for the interpreter. */

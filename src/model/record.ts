@@ -1,5 +1,6 @@
 import type { Place } from "../syntax/source.js";
 import type { Expr } from "./expression.js";
+import type { Markup } from "./markup.js";
 import type { Id, Type } from "./type.js";
 import type { ByteOrder, Check, ChecksumDef, Wire } from "./wire.js";
 
@@ -34,6 +35,7 @@ export interface FieldDef {
   /** The only value allowed, which the encoder fills in. A check enforces it. */
   constant?: Expr;
   display?: Display;
+  markup?: Markup;
   at: Place;
 }
 
@@ -94,6 +96,7 @@ export interface RecordDef {
   /** Its first alias is a layer's name. Fields of this type that have no format take this one. */
   display?: Display;
   layer?: LayerDef;
+  markup?: Markup;
   /** Whether input left over after it makes a whole message invalid. */
   refusesTrailing?: boolean;
   /** Functions of the `--host` module that replace its layout, or see its bytes after reading and writing. */

@@ -6,8 +6,10 @@ import * as crypto from "./packages/crypto.js";
 import * as decimal from "./packages/decimal.js";
 import * as inflate from "./packages/inflate.js";
 import * as regex from "./packages/regex.js";
+import * as xml from "./packages/xml.js";
 
 export const loadCrypto = (): typeof crypto => crypto;
 export const loadDecimal = (): typeof decimal => decimal;
 export const loadInflate = (): typeof inflate => inflate;
 export const loadRegex = (): typeof regex => regex;
+export const loadXml = (): typeof xml => xml;

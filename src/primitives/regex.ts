@@ -2,30 +2,58 @@ import { loadRegex } from "./packages.js";
 
 type Compiled = ReturnType<ReturnType<typeof loadRegex>["RE2JS"]["compile"]>;
 
+/** One character or class that means the same to JavaScript and to RE2, with its quantifier. */
+const ESCAPE = String.raw`\\(?:x[0-9a-fA-F]{2}|u[0-9a-fA-F]{4}|[rntfdDwW]|[!-/:-@[-\x60{-~ ])`;
+const PLAIN_ITEM = new RegExp(
+  String.raw`(?:${ESCAPE}|\[\^?(?:${ESCAPE}|[^\\[\]\x80-\uffff])+\]|[^\\[\](){}|*+?^$.\x80-\uffff])([*+?]|\{\d{1,3}(?:,\d{0,3})?\})?`,
+  "gy",
+);
+
+/** With one repetition of single characters and a few options, backtracking takes linear time too. */
+function isPlain(source: string): boolean {
+  const items = [...source.matchAll(PLAIN_ITEM)];
+  const count = (test: RegExp): number =>
+    items.filter(([, quantifier]) => test.test(quantifier ?? "")).length;
+  return items.map(([text]) => text).join("") === source && count(/[*+,]/) <= 1 && count(/\?/) <= 3;
+}
+
 /** A regular expression that runs in time linear in its input. The constructor throws if `source` is not one. */
 export class LinearRegex {
-  private readonly compiled: Compiled;
+  private compiled: Compiled | undefined;
+  /** JavaScript's own engine, which is many times faster, where it is safe. */
+  private readonly native: { sticky: RegExp; whole: RegExp } | undefined;
 
-  constructor(source: string) {
-    const { RE2JS } = loadRegex();
-    this.compiled = RE2JS.compile(source.replace(/\\(?:u([0-9a-fA-F]{4})|.)/gs, respellEscape));
+  constructor(private readonly source: string) {
+    if (isPlain(source)) this.native = { sticky: new RegExp(source, "y"), whole: new RegExp(`^${source}$`) };
+    else this.engine();
   }
 
   matchesWhole(text: string): boolean {
-    return this.compiled.matches(text);
+    return this.native ? this.native.whole.test(text) : this.engine().matches(text);
   }
 
-  /** The length of the match at the start of `text`, or -1. */
-  prefixLength(text: string): number {
-    const matcher = this.compiled.matcher(text);
+  /** The length of the match that starts at `from`, or -1. */
+  lengthAt(text: string, from: number): number {
+    if (this.native) {
+      const { sticky } = this.native;
+      sticky.lastIndex = from;
+      return sticky.test(text) ? sticky.lastIndex - from : -1;
+    }
+    const matcher = this.engine().matcher(text.slice(from));
     return matcher.lookingAt() ? matcher.end() : -1;
   }
 
   /** The first match and then its groups; a group that took no part is empty. */
   find(text: string): string[] | undefined {
-    const matcher = this.compiled.matcher(text);
+    const matcher = this.engine().matcher(text);
     if (!matcher.find()) return undefined;
     return Array.from({ length: matcher.groupCount() + 1 }, (_, group) => matcher.group(group) ?? "");
+  }
+
+  private engine(): Compiled {
+    return (this.compiled ??= loadRegex().RE2JS.compile(
+      this.source.replace(/\\(?:u([0-9a-fA-F]{4})|.)/gs, respellEscape),
+    ));
   }
 }
 

@@ -7,6 +7,7 @@ import { zeroOf } from "../literals.js";
 import { operationOf } from "../operations.js";
 import { arrayOf } from "../sequences.js";
 import { Struct } from "../struct.js";
+import { Tree } from "../trees/tree.js";
 import { ValueMap, type Pair } from "../value-map.js";
 import type { Closure, Value } from "../value.js";
 import {
@@ -21,6 +22,7 @@ import {
 } from "./intrinsic.js";
 import { absoluteValue } from "./numbers.js";
 import { segment } from "./sequences.js";
+import { treeValue } from "./trees.js";
 
 type Order = (a: Value, b: Value) => number;
 
@@ -71,7 +73,9 @@ export const COLLECTIONS: Library = {
   Keys: lenient((map: ValueMap | null) => ValueMap.setOf(map?.keys() ?? [])),
   Values: lenient((map: ValueMap | null) => pairsOf(map).map((pair) => pair.second)),
   Key: strict((pair: Pair) => pair.first),
-  Value: strict((pair: Pair) => pair.second),
+  Value: strict((owner: Pair | Tree, ...assigned: string[]) =>
+    owner instanceof Tree ? treeValue(owner, ...assigned) : owner.second,
+  ),
   Remove: lenient((map: ValueMap | null, key: Value) => map && map.without(key)),
   RemoveAt: strict(removeAt),
   Lookup: lenient((map: ValueMap | null, key: Value) => map?.find(key)?.second),

@@ -6,6 +6,7 @@ import { CRYPTOGRAPHY } from "./cryptography.js";
 import { DATES } from "./dates.js";
 import { ENUMERATIONS } from "./enumerations.js";
 import { FORMATTING } from "./format.js";
+import { GRAMMAR } from "./grammar.js";
 import type { Call } from "./intrinsic.js";
 import { MESSAGES } from "./messages.js";
 import { NUMBERS } from "./numbers.js";
@@ -13,6 +14,7 @@ import { REPORTING } from "./reporting.js";
 import { SEQUENCES } from "./sequences.js";
 import { STREAMS } from "./streams.js";
 import { STRINGS } from "./strings.js";
+import { TREES } from "./trees.js";
 
 const LIBRARIES = [
   SEQUENCES,
@@ -27,6 +29,8 @@ const LIBRARIES = [
   MESSAGES,
   DATES,
   CRYPTOGRAPHY,
+  GRAMMAR,
+  TREES,
 ];
 
 export function compileIntrinsic(interpreter: Interpreter, call: Call): Evaluate {

@@ -13,7 +13,7 @@ function checkRange({ bytes }: BitStream, offset: number, bits: number): void {
   );
 }
 
-function byteAt({ data, start }: Bytes, offset: number): number {
+export function byteAt({ data, start }: Bytes, offset: number): number {
   const at = start + (offset >>> 3);
   const shift = offset & 7;
   return shift === 0 ? data[at] : ((data[at] << shift) | (data[at + 1] >> (8 - shift))) & 0xff;

@@ -1,0 +1,2 @@
+export { DOMImplementation, DOMParser, XMLSerializer } from "@xmldom/xmldom";
+export { default as xpath } from "xpath";
