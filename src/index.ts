@@ -1,3 +1,4 @@
+export { channelMachine, type ChannelMachine } from "./api/channel-machine.js";
 export { compile, type CompileOptions, type SpecText } from "./api/compile.js";
 export { UsageError } from "./api/errors.js";
 export { eventMachine, type EventMachine } from "./api/event-machine.js";
@@ -7,6 +8,7 @@ export { fromCap, fromPcapParser } from "./capture/emitters.js";
 export { readCapture } from "./capture/read-capture.js";
 export { DEFAULT_LIMITS, type Limits } from "./limits.js";
 export { SpecError, type Problem } from "./syntax/problem.js";
+export type { MachineEvent, MachineOutcome, MachineRunOptions } from "./runtime/channel-machine/run.js";
 export { EventError } from "./runtime/events/machine-data.js";
 export type { EventMachineRun } from "./runtime/events/machine-run.js";
 export type { Counterexample } from "./verify/counterexample.js";

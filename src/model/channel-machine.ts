@@ -1,6 +1,7 @@
 import type { Place } from "../syntax/source.js";
 import type { Expr, Stmt } from "./expression.js";
 import type { BehaviourDef } from "./module.js";
+import type { RecordDef } from "./record.js";
 import type { Id, Integer, Type } from "./type.js";
 
 /*
@@ -69,10 +70,20 @@ export interface ChannelMachineDef extends BehaviourDef {
   kind: "channelMachine";
   channels: { name: string; readable: boolean; writable: boolean }[];
   functions: MachineFunctionDef[];
+  /** Layouts of its own, in the module `layoutsModule(id)`, which no command lists. */
+  layouts: RecordDef[];
   /** For each field of a message that holds a sequence as bytes, the element: a host function sees an array. */
   sequences: { record: Id; field: string; element: Type }[];
   initialise: Stmt;
   /** The first is where the machine starts. */
   states: MachineStateDef[];
   at: Place;
+}
+
+export function layoutsModule(machine: Id): Id {
+  return machine.replaceAll("/", "'");
+}
+
+export function isChannelMachine(behaviour: BehaviourDef): behaviour is ChannelMachineDef {
+  return behaviour.kind === "channelMachine";
 }

@@ -1,3 +1,4 @@
+import type { ChannelMachineDef } from "../model/channel-machine.js";
 import type { EventMachineDef } from "../model/event-machine.js";
 
 /** A machine of any kind, as far as a picture shows it. Arrows and `initial` refer to `states` by index. */
@@ -5,7 +6,8 @@ export interface Diagram {
   readonly title: string;
   readonly states: readonly { readonly name: string; readonly final?: boolean }[];
   readonly initial: number;
-  readonly arrows: readonly { readonly from: number; readonly to: number; readonly label?: string }[];
+  /** An arrow with no `to` ends the machine. */
+  readonly arrows: readonly { readonly from: number; readonly to?: number; readonly label?: string }[];
 }
 
 /** Words of Mermaid's own grammar, which cannot be the id of a state. */
@@ -22,7 +24,10 @@ export function toMermaid({ title, states, initial, arrows }: Diagram): string {
       ids[index] === name ? [] : [`state "${escape(name)}" as ${ids[index]}`],
     ),
     `[*] --> ${ids[initial]}`,
-    ...arrows.map(({ from, to, label }) => `${ids[from]} --> ${ids[to]}${label ? `: ${escape(label)}` : ""}`),
+    ...arrows.map(
+      ({ from, to, label }) =>
+        `${ids[from]} --> ${to === undefined ? "[*]" : ids[to]}${label ? `: ${escape(label)}` : ""}`,
+    ),
     ...states.flatMap(({ final }, index) => (final ? [`${ids[index]} --> [*]`] : [])),
   ];
   return `stateDiagram-v2\n${lines.map((line) => `  ${line}\n`).join("")}`;
@@ -51,4 +56,12 @@ export function eventMachineDiagram({
     initial,
     arrows,
   };
+}
+
+export function channelMachineDiagram({ name, states }: ChannelMachineDef): Diagram {
+  const arrows = states.flatMap(({ transitions, exception }, from) => [
+    ...transitions.map(({ to, label }) => ({ from, to, label })),
+    ...(exception ? [{ from, to: exception.to, label: "exception" }] : []),
+  ]);
+  return { title: name, states, initial: 0, arrows };
 }

@@ -2,11 +2,12 @@ import { findBehaviour } from "../../api/behaviour.js";
 import { UsageError } from "../../api/errors.js";
 import { EventMachine } from "../../api/event-machine.js";
 import type { Specs } from "../../api/specs.js";
+import { isChannelMachine } from "../../model/channel-machine.js";
 import { isEventMachine } from "../../model/event-machine.js";
 import type { BehaviourDef } from "../../model/module.js";
 import { OutputFile, stdout } from "../../node/output-file.js";
 import { escapeControls, toJson } from "../../output/escape.js";
-import { eventMachineDiagram, toMermaid, type Diagram } from "../../verify/diagram.js";
+import { channelMachineDiagram, eventMachineDiagram, toMermaid, type Diagram } from "../../verify/diagram.js";
 import type { VerifyResult } from "../../verify/verify-machine.js";
 import { parseCount } from "../arguments.js";
 import { defineCommand, EXIT_DONE, EXIT_FINDINGS } from "../command.js";
@@ -71,6 +72,7 @@ export const command = defineCommand({
 
 function diagramOf(behaviour: BehaviourDef): Diagram | undefined {
   if (isEventMachine(behaviour)) return eventMachineDiagram(behaviour);
+  if (isChannelMachine(behaviour)) return channelMachineDiagram(behaviour);
   return undefined;
 }
 

@@ -8,6 +8,7 @@ import type { Player } from "./player.js";
 
 /** By the `kind` of a behaviour. A player's code is loaded only for a spec that needs it. */
 const PLAYERS = new Map<string, () => Promise<{ player: Player }>>([
+  ["channelMachine", () => import("./channel-machine.js")],
   ["eventMachine", () => import("./event-machine.js")],
 ]);
 

@@ -20,6 +20,7 @@ export const RUN_FLAGS = {
     help: "machines: bind a channel",
   },
   input: { value: "NAME=HEX", repeat: true, help: "machines: script the next message on a channel" },
+  "read-timeout": { value: "S", help: "RecordFlux: a read gives up after this many seconds" },
   listen: { value: "HOST:PORT", help: "APT: the process's socket (default: a free port on loopback)" },
   write: { short: "w", value: "FILE", help: "APT, Vigor: record the packets as a capture" },
   ...SHARED_FLAGS,
@@ -37,6 +38,7 @@ export const CONFORM_FLAGS = {
     value: "FILTER",
     help: "machines: replay only the frames that pass this display filter",
   },
+  channel: { value: "NAME", repeat: true, help: "RecordFlux: the channels that the capture shows" },
   side: {
     choices: ["initiator", "responder"],
     help: "machines: the side to play (default: the one that fits)",

@@ -1,4 +1,9 @@
-import { MESSAGE_VALUE, type ChannelMachineDef, type MachineIntrinsic } from "../../model/channel-machine.js";
+import {
+  MESSAGE_VALUE,
+  layoutsModule,
+  type ChannelMachineDef,
+  type MachineIntrinsic,
+} from "../../model/channel-machine.js";
 import type { BinaryOperator, Expr } from "../../model/expression.js";
 import type { RecordDef } from "../../model/record.js";
 import { BOOL, BYTES, EXACT_INT, STRING, type Type as ModelType } from "../../model/type.js";
@@ -12,13 +17,14 @@ import {
   type FieldValues,
   type MessageType,
   type Position,
+  type SequenceType,
   type Term,
   type Type,
   type Variable,
 } from "./checked.js";
 import { lowerStructure } from "./lower-messages.js";
 import { TermLowering, shifted, type TermOf } from "./lower-terms.js";
-import { idOf, integer, lowerType, predicate } from "./lower-types.js";
+import { idOf, integer, lowerType, predicate, rangeTest } from "./lower-types.js";
 
 const TRUE: Expr = { kind: "literal", value: true, type: BOOL };
 
@@ -58,7 +64,10 @@ export class MachineTermLowering extends TermLowering {
       return lowerType(type);
     let structure = this.structures.get(type);
     if (!structure) {
-      this.structures.set(type, (structure = lowerStructure(type, `${this.machineId}/${idOf(type)}`)));
+      this.structures.set(
+        type,
+        (structure = lowerStructure(type, `${layoutsModule(this.machineId)}/${idOf(type)}`)),
+      );
       for (const { name, type: held } of type.fields) {
         if (held.kind === "sequence")
           this.sequences.push({ record: structure.id, field: name, element: this.layoutType(held.element) });
@@ -222,14 +231,31 @@ export class MachineTermLowering extends TermLowering {
           : predicate("&&", ask("message.has", BOOL), predicate(">", size(), integer(0)));
       default:
         if (type.kind !== "sequence") return ask("message.get", this.modelType(type));
-        return intrinsic(
-          "sequence.split",
-          this.modelType(type),
-          [ask("message.get", BYTES)],
-          span,
-          this.layoutType(type.element),
-        );
+        return this.elementsOf(ask("message.get", BYTES), type, span);
     }
+  }
+
+  private elementsOf(bytes: Expr, type: SequenceType, span: Span): Expr {
+    const { element } = type;
+    const elements = intrinsic(
+      "sequence.split",
+      this.modelType(type),
+      [bytes],
+      span,
+      this.layoutType(element),
+    );
+    const each = { name: "element", type: element, span };
+    const body = isScalar(element) && rangeTest(element, this.local(each));
+    if (!body) return elements;
+    const source: Expr = { kind: "subject", type: elements.type };
+    const valid: Expr = {
+      kind: "quantifier",
+      mode: "all",
+      bindings: [{ slot: this.slotOf(each), source }],
+      body,
+      type: BOOL,
+    };
+    return about(elements, guarded(valid, source, `an element of the ${qualified(type)} is not valid`, span));
   }
 
   private attribute({ prefix, attribute, type, span }: TermOf<"attribute">): Expr {

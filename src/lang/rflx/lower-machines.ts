@@ -6,7 +6,7 @@ import {
   type MachineTransitionDef,
 } from "../../model/channel-machine.js";
 import type { Expr, Stmt } from "../../model/expression.js";
-import type { Module } from "../../model/module.js";
+
 import { toInteger } from "../../model/type.js";
 import { placeOf, type Span } from "../../syntax/source.js";
 import { constant } from "./check-terms.js";
@@ -26,7 +26,7 @@ import { MachineTermLowering, intrinsic, text } from "./lower-machine-terms.js";
 import { idOf } from "./lower-types.js";
 import { valuesOf } from "./path-facts.js";
 
-export function lowerMachine(machine: Machine, module: Module): void {
+export function lowerMachine(machine: Machine): ChannelMachineDef {
   const terms = new MachineTermLowering(idOf(machine));
   const hostType = (type: Type): HostValueType => ({
     type: terms.layoutType(type),
@@ -34,7 +34,7 @@ export function lowerMachine(machine: Machine, module: Module): void {
       values: valuesOf(type).map(([low, high]) => ({ low: toInteger(low), high: toInteger(high) })),
     }),
   });
-  const definition: ChannelMachineDef = {
+  return {
     kind: "channelMachine",
     id: idOf(machine),
     name: qualified(machine),
@@ -48,10 +48,9 @@ export function lowerMachine(machine: Machine, module: Module): void {
     sequences: terms.sequences,
     initialise: lowerActions(machine.declarations, terms),
     states: machine.states.map((state) => lowerState(state, machine, terms)),
+    layouts: [...terms.structures.values()],
     at: placeOf(machine.span),
   };
-  module.behaviours.push(definition);
-  module.records.push(...terms.structures.values());
 }
 
 function lowerState(

@@ -43,7 +43,7 @@ export function lowerMessage(message: MessageType): RecordDef {
 
 /** The message as a machine sees it: its sequences are bytes, and what follows it is ignored. */
 export function lowerStructure(message: MessageType, id: Id): RecordDef {
-  return { ...new MessageLowering(message, id, true).record(), display: { hidden: true } };
+  return new MessageLowering(message, id, true).record();
 }
 
 /**

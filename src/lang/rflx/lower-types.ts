@@ -87,7 +87,7 @@ function describeRange(first: bigint, last: bigint): string {
 }
 
 /** Whether a value of the type's width belongs to the type; no test if all do. */
-function rangeTest(type: ScalarType, value: Expr): Expr | undefined {
+export function rangeTest(type: ScalarType, value: Expr): Expr | undefined {
   const literal = (bound: bigint): Expr => integer(bound, value.type);
   // A binary search, as registries have enumerations with hundreds of scattered values.
   const search = (ranges: Intervals, least: bigint, most: bigint): Expr | undefined => {

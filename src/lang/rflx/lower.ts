@@ -21,7 +21,7 @@ export function lowerPackages(packages: readonly PackageScope[]): Module[] {
       module.enums.push({ id: idOf(type), name: qualified(type), members });
     }
     for (const refinement of scope.refinements) lowerRefinement(refinement, module, offeredTables);
-    for (const machine of scope.machines) lowerMachine(machine, module);
+    module.behaviours = scope.machines.map(lowerMachine);
     return module;
   });
 }

@@ -1,0 +1,384 @@
+import { Bytes } from "../interpret/bytes.js";
+import type { Shapes } from "../interpret/shape.js";
+import { narrow, type Value } from "../interpret/value.js";
+import type { Limits } from "../limits.js";
+import type { Expr } from "../model/expression.js";
+import type { Program } from "../model/program.js";
+import type { FieldDef } from "../model/record.js";
+import { withoutOptional, type Id, type Type } from "../model/type.js";
+import type { Check, ChecksumAlgorithm, ListWire, SizedWire, Wire } from "../model/wire.js";
+import type { Frame } from "./draft.js";
+import type { Formulas } from "./formulas.js";
+import { givenBytes, givenInteger } from "./given.js";
+import { boundsOf, readInteger, writeInteger, type IntegerWire } from "./integers.js";
+import { unmap, writeLeaf } from "./leaves.js";
+import type { Pass } from "./pass.js";
+import { OVERLAY, RecordWriter } from "./record-writer.js";
+import { Unfit, describeGiven } from "./refusal.js";
+
+type WireOf<Kind> = Extract<Wire, { kind: Kind }>;
+
+/** What stays the same over all passes. */
+export interface WriteContext {
+  readonly program: Program;
+  readonly shapes: Shapes;
+  readonly formulas: Formulas;
+  readonly limits: Limits;
+  /** The algorithms that the user named, by `ChecksumDef.name` in lower case. */
+  readonly checksums: ReadonlyMap<string, ChecksumAlgorithm>;
+  /** Fill nothing in, and stop without complaint at the first field that is not given. */
+  readonly prefix?: boolean;
+  readonly compressNames?: boolean;
+}
+
+/** A value to write, and where it belongs. */
+export interface Slot {
+  readonly frame: Frame;
+  readonly field: FieldDef;
+  readonly type: Type;
+  readonly path: string;
+  /** Undefined if the caller left it out. */
+  readonly given: unknown;
+}
+
+/** Writes values as their wires lay them out, and returns them as the spec's expressions see them. */
+export class WireWriter {
+  readonly prefix: boolean;
+  readonly dnsNames: Map<string, number> | undefined;
+  /** The records in the innermost sized region. */
+  private region: Frame[] = [];
+  private depth = 0;
+
+  constructor(
+    readonly pass: Pass,
+    readonly context: WriteContext,
+  ) {
+    this.prefix = context.prefix ?? false;
+    this.dnsNames = context.compressNames ? new Map() : undefined;
+  }
+
+  /** Writes a whole message. A parameter with no value is a blank. */
+  message(id: Id, given: unknown, parameters: ReadonlyMap<string, Value>): RecordWriter {
+    const record = this.open(id, "");
+    for (const [index, field] of record.frame.struct.shape.fields.entries()) {
+      if (field.parameter && parameters.has(field.name))
+        record.frame.struct.set(index, parameters.get(field.name));
+      else if (field.parameter) this.blankParameter(record.frame, field);
+    }
+    record.write(given);
+    this.pass.closeRegion(this.region, this.pass.writer.length);
+    return record;
+  }
+
+  write(wire: Wire, slot: Slot): Value {
+    try {
+      return this.dispatch(wire, slot);
+    } catch (error) {
+      if (!(error instanceof Unfit)) throw error;
+      this.pass.refuse(slot.path, error.message, slot.field.at);
+      return undefined;
+    }
+  }
+
+  private dispatch(wire: Wire, slot: Slot): Value {
+    switch (wire.kind) {
+      case "bool":
+        return this.integer({ kind: "int", bits: wire.bits, signed: false, order: "big" }, slot) !== 0n;
+      case "int":
+      case "prefixVarint":
+      case "groupVarint":
+        return narrow(this.integer(wire, slot));
+      case "record":
+        return this.record(wire, slot);
+      case "list":
+        return this.list(wire, slot);
+      case "choice":
+        return this.choice(wire, slot);
+      case "optional":
+        return this.optional(wire, slot);
+      case "sized":
+        return this.sized(wire, slot);
+      case "checked": {
+        const value = this.write(wire.inner, slot);
+        if (value !== undefined)
+          for (const check of wire.checks)
+            this.check(check, slot.frame, slot.path, value, slot.frame.blanks.has(slot.field.name));
+        return value;
+      }
+      case "padded": {
+        if (wire.lead) this.skip(this.pass.integer(wire.lead, slot.frame) ?? 0n, slot);
+        const value = this.write(wire.inner, slot);
+        if (wire.trail) this.skip(this.pass.integer(wire.trail, slot.frame) ?? 0n, slot);
+        return value;
+      }
+      case "mapped":
+        return this.pass.evaluate(wire.value, slot.frame, this.write(wire.inner, unmap(wire, slot, this)));
+      case "custom":
+        throw new Unfit("the spec decodes this field with its own code, which cannot be run backwards");
+      default:
+        return writeLeaf(wire, slot, this);
+    }
+  }
+
+  looksAhead(expr: Expr): boolean {
+    return this.context.formulas.of(expr).looksAhead;
+  }
+
+  /** A check that is not settled yet still determines blanks; the decoding of the result has the last word on it. */
+  check(
+    { condition, level = "error", message, at }: Check,
+    frame: Frame,
+    path: string,
+    value: Value,
+    unsettled = false,
+  ): void {
+    const { pass } = this;
+    if (level !== "error") return;
+    pass.require(condition, frame);
+    if (unsettled || pass.evaluate(condition, frame, value) === true) return;
+    if (this.looksAhead(condition) && !this.prefix) return;
+    const text = typeof message === "string" ? message : String(pass.evaluate(message, frame, value));
+    pass.refuse(
+      path,
+      value === undefined || typeof value === "object" ? text : `${text}, found ${String(value)}`,
+      at,
+    );
+  }
+
+  isWithinLimit(bits: bigint): boolean {
+    return bits <= this.context.limits.frameBytes * 8;
+  }
+
+  private skip(bits: bigint, { path }: Slot): void {
+    if (!this.isWithinLimit(bits))
+      this.pass.refuse(path, `its padding is longer than ${this.context.limits.frameBytes} bytes`);
+    else if (bits > 0n) this.pass.writer.seek(this.pass.writer.position + Number(bits));
+  }
+
+  /** The given integer, or the guess for one that is left out. One that does not fit is refused, and stands as 0. */
+  integerFor(wire: IntegerWire, slot: Slot): bigint {
+    const { frame, field, given, type, path } = slot;
+    const [low, high] = boundsOf(wire);
+    if (given === undefined && path === frame.pathOf(field.name)) {
+      const isBoolean = withoutOptional(type).kind === "bool";
+      const blank = this.pass.blank(frame, field.name, isBoolean ? [0n, 1n] : [low, high], isBoolean);
+      this.pass.written.push(blank);
+      return blank.guess;
+    }
+    const value = givenInteger(given, type, field.display, this.context.program);
+    if (typeof value === "bigint" && value >= low && value <= high) return value;
+    this.pass.refuse(
+      path,
+      typeof value === "bigint" ? `expected a value in ${low} .. ${high}, found ${value}` : value.message,
+      field.at,
+    );
+    return 0n;
+  }
+
+  private integer(wire: IntegerWire, slot: Slot): bigint {
+    const { pass } = this;
+    const { writer } = pass;
+    const { frame, field } = slot;
+    let value = this.integerFor(wire, slot);
+    const blank = slot.given === undefined && frame.blanks.get(field.name);
+    if (blank && wire.kind === "int") {
+      const start = writer.position;
+      const overUndetermined = frame.overlayable.some(
+        (under) =>
+          under.start < start + wire.bits &&
+          start < under.start + under.wire.bits &&
+          pass.isFree(under.blank, OVERLAY),
+      );
+      if (start + wire.bits <= writer.length && !overUndetermined)
+        pass.settle(blank, OVERLAY, (value = readInteger(writer, wire, start)));
+      else frame.overlayable.push({ blank, wire, start });
+    }
+    writeInteger(writer, wire, value);
+    return value;
+  }
+
+  private open(id: Id, path: string): RecordWriter {
+    const record = new RecordWriter(this, this.context.shapes.of(id), path);
+    this.region.push(record.frame);
+    return record;
+  }
+
+  private blankParameter(frame: Frame, { name, type }: FieldDef): void {
+    const inner = withoutOptional(type);
+    if (inner.kind === "bool") this.pass.blank(frame, name, [0n, 1n], true);
+    if (inner.kind === "int")
+      this.pass.blank(frame, name, boundsOf({ ...inner, bits: inner.bits || 64, order: "big" }), false);
+  }
+
+  private record({ id, arguments: values = [] }: WireOf<"record">, slot: Slot): Value {
+    const { pass, context } = this;
+    if (this.depth >= context.limits.depth)
+      throw new Unfit(`nested more than ${context.limits.depth} levels deep`);
+    const { def } = context.shapes.of(id);
+    if (!def.steps) throw new Unfit(`${def.name} has no layout`);
+    if (
+      slot.given === undefined &&
+      this.region.some(({ struct }) => struct.shape.def === def) &&
+      this.depth > 8
+    )
+      throw new Unfit("is missing");
+    const format = slot.field.display?.format ?? def.display?.format;
+    if (format && typeof slot.given === "string") {
+      pass.writer.writeBytes(givenBytes(slot.given, { format }));
+      return undefined;
+    }
+    const record = this.open(id, slot.path);
+    const { frame } = record;
+    const parameters = def.fields.filter(({ parameter }) => parameter);
+    for (const [index, field] of parameters.entries()) {
+      // An argument made from a blank is solved inside the record first, and the blank from it afterwards.
+      const value = values[index];
+      const isOpen = !value || pass.blanksOf(value, slot.frame).some((blank) => pass.isFree(blank, value));
+      if (isOpen) this.blankParameter(frame, field);
+      if (value && !frame.blanks.has(field.name))
+        frame.struct.set(def.fields.indexOf(field), pass.evaluate(value, slot.frame));
+    }
+    this.depth++;
+    record.write(slot.given ?? {});
+    this.depth--;
+    for (const [index, value] of values.entries()) {
+      const blank = frame.blanks.get(parameters[index].name);
+      const stuck = blank && pass.isSolved(blank) && pass.equate(value, slot.frame, blank.guess);
+      if (stuck) pass.refuse(slot.path, `no value of ${stuck.path} fits it`, slot.field.at);
+    }
+    return frame.struct;
+  }
+
+  private list(wire: ListWire, slot: Slot): Value {
+    const { pass } = this;
+    const { frame, path, field } = slot;
+    const isEmpty = wire.count && !pass.isOpen(wire.count, frame) && pass.integer(wire.count, frame) === 0n;
+    const given = slot.given ?? (isEmpty ? [] : undefined);
+    const isBytes = typeof given === "string" || given instanceof Uint8Array;
+    const elements: unknown =
+      isBytes && wire.elementType.kind === "int" && wire.elementType.bits === 8
+        ? [...givenBytes(given, field.display)]
+        : given;
+    if (!Array.isArray(elements))
+      throw new Unfit(
+        given === undefined ? "is missing" : `expected an array, found ${describeGiven(given)}`,
+      );
+    const most = Math.min(wire.capacity ?? Infinity, this.context.limits.elements);
+    if (elements.length > most)
+      throw new Unfit(`expected at most ${most} elements, found ${elements.length}`);
+    const values = Array.from(elements, (element: unknown, index) =>
+      this.write(wire.element, {
+        ...slot,
+        type: wire.elementType,
+        path: `${path}[${index}]`,
+        given: element ?? undefined,
+      }),
+    );
+    if (wire.count)
+      this.measure(
+        wire.count,
+        BigInt(elements.length),
+        slot,
+        (count) => `${count} element${count === 1n ? "" : "s"}`,
+      );
+    return values;
+  }
+
+  private sized(wire: SizedWire, slot: Slot): Value {
+    const { pass } = this;
+    const { writer } = pass;
+    const wanted = pass.isOpen(wire.bits, slot.frame) ? undefined : pass.integer(wire.bits, slot.frame);
+    const empty =
+      wire.inner.kind === "bytes" ? Bytes.of(new Uint8Array()) : wire.inner.kind === "list" ? [] : undefined;
+    const [start, outer, problems] = [writer.position, this.region, pass.problems.length];
+    this.region = [];
+    const value = this.write(
+      wire.inner,
+      slot.given === undefined && wanted === 0n ? { ...slot, given: empty } : slot,
+    );
+    const used = (): bigint => BigInt(writer.position - start);
+    if (
+      wire.fit === "padded" &&
+      !wire.tolerant &&
+      !pass.blanksOf(wire.bits, slot.frame).some((blank) => pass.isFree(blank, wire.bits))
+    ) {
+      this.skip((pass.integer(wire.bits, slot.frame) ?? 0n) - used(), slot);
+    }
+    pass.closeRegion(this.region, writer.position);
+    this.region = outer;
+    const mayBeShort = wire.tolerant || wire.fit === "free";
+    if (
+      (mayBeShort && wanted !== undefined && used() <= wanted) ||
+      (value === undefined && pass.problems.length > problems)
+    )
+      return value;
+    this.measure(
+      wire.bits,
+      used(),
+      slot,
+      (bits) => (bits % 8n === 0n ? `${bits / 8n} byte${bits === 8n ? "" : "s"}` : `${bits} bits`),
+      start,
+    );
+    return value;
+  }
+
+  /** Makes a size or count equal to what was written, or refuses the difference. `start` is where the decoder evaluates it. */
+  private measure(
+    expr: Expr,
+    actual: bigint,
+    { frame, path, field }: Slot,
+    describe: (amount: bigint) => string,
+    start?: number,
+  ): void {
+    const { pass } = this;
+    const { writer } = pass;
+    const end = writer.position;
+    writer.position = start ?? end;
+    const stuck = pass.equate(expr, frame, actual);
+    const wanted = pass.integer(expr, frame);
+    writer.position = end;
+    if (stuck) pass.refuse(path, `no value of ${stuck.path} gives ${describe(actual)}`, field.at);
+    else if (wanted !== undefined && wanted !== actual) {
+      const names = new Set(
+        this.context.formulas.of(expr).reads.map((chain) => chain.join(".").replace(/^\^/, "")),
+      );
+      const because =
+        names.size > 0 ? `, as ${[...names].join(" and ")} say${names.size === 1 ? "s" : ""}` : "";
+      pass.refuse(path, `expected ${describe(wanted)}${because}, found ${describe(actual)}`, field.at);
+    }
+  }
+
+  private optional({ when, inner }: WireOf<"optional">, slot: Slot): Value {
+    const { pass } = this;
+    const isGiven = slot.given !== undefined;
+    if (when && pass.isOpen(when, slot.frame)) pass.require(when, slot.frame, isGiven);
+    else if (when && pass.evaluate(when, slot.frame) === true) return this.write(inner, slot);
+    else if (when && isGiven) throw new Unfit("the other fields leave no place for this one");
+    return isGiven ? this.write(inner, slot) : undefined;
+  }
+
+  /** Where the conditions do not decide, the first case that can hold the value is taken. */
+  private choice({ cases, tries }: WireOf<"choice">, slot: Slot): Value {
+    const { pass } = this;
+    const { writer, problems, written } = pass;
+    const possible = cases.filter(({ when }) => !when || !pass.isRuledOut(when, slot.frame));
+    for (const [index, { when, wire }] of possible.entries()) {
+      const before = {
+        position: writer.position,
+        length: writer.length,
+        problems: problems.length,
+        written: written.length,
+      };
+      const value = this.write(wire, slot);
+      const isCertain = !tries && (!when || !pass.isOpen(when, slot.frame));
+      if (isCertain || problems.length === before.problems || index === possible.length - 1) {
+        if (when) pass.require(when, slot.frame);
+        return value;
+      }
+      writer.rewind(before.position, before.length);
+      problems.length = before.problems;
+      written.length = before.written;
+    }
+    throw new Unfit("the other fields select none of its alternatives");
+  }
+}
