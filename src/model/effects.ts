@@ -35,7 +35,7 @@ export function openedTables(module: Module): string[] {
   return [...tables];
 }
 
-/** Effects of one declaration alone, and the functions (`f`), records (`r`) and globals (`g`) that it uses. */
+/** Effects of one declaration alone, and the functions (`f`), records (`r`), derived fields (`d`) and globals (`g`) that it uses. */
 interface Direct {
   gives: Set<string>;
   needs: Set<string>;
@@ -58,7 +58,10 @@ export function effectsOf(
   for (const use of all.uses) {
     let direct = declared.get(use);
     if (!direct)
-      declared.set(use, (direct = directEffects(bodyOf(use, program), moduleOf(use.slice(1)), program)));
+      declared.set(
+        use,
+        (direct = directEffects(bodyOf(use, program), moduleOf(use.replace(/^(d\d+ |.)/, "")), program)),
+      );
     for (const part of ["gives", "needs", "uses"] as const)
       for (const item of direct[part]) all[part].add(item);
   }
@@ -73,8 +76,12 @@ function bodyOf(use: string, program: Program): unknown {
   const id = use.slice(1);
   if (use[0] === "f") return program.function(id).body;
   if (use[0] === "g") return program.global(id).initial;
+  if (use[0] === "d") {
+    const [, index, record] = /^(\d+) (.*)$/s.exec(id) ?? [];
+    return program.record(record).fields[Number(index)].derived;
+  }
   const { fields, steps } = program.record(id);
-  return [steps, fields.map(({ wire, initial, derived }) => [wire, initial, derived])];
+  return [steps, fields.map(({ wire, initial }) => [wire, initial])];
 }
 
 function recordOf(type: Type): Id | undefined {
@@ -104,10 +111,12 @@ function directEffects(root: unknown, module: Id, program: Program): Direct {
         return program.global(node.id).constant || needs.add(`global ${node.id}`);
       case "annotation":
         return needs.add(`annotation ${node.id}`);
-      case "field":
-        if (program.record(node.record).fields.some(({ name, derived }) => derived && name === node.name))
-          uses.add(`r${node.record}`);
-        return needs.add(`state ${node.record}`);
+      case "field": {
+        const index = program
+          .record(node.record)
+          .fields.findIndex(({ name, derived }) => derived && name === node.name);
+        return index < 0 ? needs.add(`state ${node.record}`) : uses.add(`d${index} ${node.record}`);
+      }
       case "assign":
         return writes(node.target);
       case "call":

@@ -18,7 +18,7 @@ export interface RecordOutline {
   aliases?: string;
   /** The records that its fields can hold. */
   holds?: Id[];
-  /** What its derived fields read, beyond the record itself. */
+  /** What the derived fields that hold records read, beyond the record itself. */
   needs?: string[];
 }
 
@@ -115,7 +115,9 @@ function recordOutline(record: RecordDef, effects: (root: unknown) => Effects): 
   const { id, name, message, steps, bases, display, fields } = record;
   const aliases = unique(fields.flatMap((field) => field.display?.aliases ?? []));
   const holds = unique(fields.flatMap(recordsHeldBy));
-  const needs = effects(fields.map(({ derived }) => derived)).needs.filter((need) => need !== `state ${id}`);
+  const needs = effects(
+    fields.map(({ derived, type }) => recordsIn(type).length > 0 && derived),
+  ).needs.filter((need) => need !== `state ${id}`);
   return {
     id,
     name,

@@ -38,7 +38,9 @@ export function liveParts(
       if (!givers.get(gift)?.push(unit)) givers.set(gift, [unit]);
     }
   }
-  const needed = new Set([UNKNOWN, ...fields.flatMap((field) => field.needs)]);
+  const needed = new Set(fields.flatMap((field) => field.needs));
+  if (needed.has(UNKNOWN)) return null;
+  needed.add(UNKNOWN);
   const live = new Set<object>();
   for (const need of needed) {
     for (const unit of givers.get(need) ?? []) {

@@ -25,7 +25,8 @@ export interface Site extends FieldInfo {
   readonly field?: string;
   /** Fields inside that field. */
   readonly inner?: readonly string[];
-  readonly derived?: boolean;
+  /** What it reads, if it is derived. */
+  readonly needs?: readonly string[];
   readonly annotation?: Id;
 }
 
@@ -94,17 +95,6 @@ export class SpecField implements FieldHandle {
         this.holders.has(record.id) ? this.stateNeeds(record, owners) : [],
       ),
     ];
-  }
-
-  /** A field that is read straight from the wire needs nothing that its record's derived fields do. */
-  private stateNeeds(
-    record: RecordCatalogue["records"][number],
-    owners: RecordCatalogue["records"],
-  ): string[] {
-    const own = this.sites.filter((site) => site.record === record.id);
-    const plain = owners.includes(record) && own.length > 0 && own.every((site) => !site.derived);
-    const nests = record.holds?.some((id) => this.holders.has(id));
-    return [`state ${record.id}`, ...(plain && !nests ? [] : (record.needs ?? []))];
   }
 
   each(frame: Frame, visit: Visit): void {

@@ -1,7 +1,8 @@
+import { effectsOf } from "../model/effects.js";
 import type { RecordOutline } from "../model/outline.js";
 import type { Program } from "../model/program.js";
 import type { Display, FieldDef } from "../model/record.js";
-import { BYTES, type Type } from "../model/type.js";
+import { BYTES, moduleOf, type Type } from "../model/type.js";
 import { layerName, RecordCatalogue } from "./catalogue.js";
 import { SpecField, type FieldHandle, type FieldInfo, type Site } from "./field-handle.js";
 import { FRAME_FIELDS } from "./frame-fields.js";
@@ -118,7 +119,12 @@ export class FieldCatalog {
       record: record.id,
       field: field.name,
       ...(inner.length > 0 && { inner: inner.map(({ name }) => name) }),
-      ...(field.derived && { derived: true }),
+      needs: effectsOf(
+        [field, ...inner].map(({ derived }) => derived),
+        this.program,
+        this.program.module(moduleOf(record.id)),
+        [],
+      ).needs,
       ...this.infoOf(last.type, last.display),
     };
   }
