@@ -91,8 +91,9 @@ export class SpecField implements FieldHandle {
     this.needs = [
       ...[...this.holders].map((id) => `shown ${id}`),
       ...annotations.map(({ id }) => `annotation ${id}`),
-      ...catalogue.records.flatMap((record) =>
-        this.holders.has(record.id) ? this.stateNeeds(record, owners) : [],
+      ...sites.flatMap(({ needs }) => needs ?? []),
+      ...catalogue.records.flatMap(({ id, needs = [] }) =>
+        this.holders.has(id) ? [`state ${id}`, ...needs] : [],
       ),
     ];
   }
