@@ -1,3 +1,5 @@
+import type { Expr } from "../../model/expression.js";
+import type { Type } from "../../model/type.js";
 import type { SourceText, Span } from "../../syntax/source.js";
 
 interface Node {
@@ -61,7 +63,9 @@ export type Expression =
         /** `operator` is the arithmetic part of a compound assignment, and empty for `=`. */
         | { kind: "assign"; operator: string; target: Expression; value: Expression }
         | { kind: "step"; operator: "+" | "-"; target: Expression; prefix: boolean }
-        | { kind: "is" | "as" | "over"; operand: Expression; pattern: Pattern }
+        | { kind: "is"; operand: Expression; pattern: Pattern }
+        | { kind: "as"; operand: Expression; pattern: Pattern }
+        | { kind: "over"; operand: Expression; pattern: Pattern }
         | { kind: "lambda"; parameters: Variable[]; body: Expression | Block }
         | { kind: "from" | "all" | "some"; binders: Binder[]; body: Expression }
         | { kind: "array" | "set"; elements: Expression[] }
@@ -70,6 +74,8 @@ export type Expression =
         | { kind: "endpoint"; mode: EndpointMode; type: Reference; over?: Expression }
         | { kind: "select"; target: Expression; xpath: string }
         | { kind: "freeze"; operand: Expression }
+        /** Never parsed: lets the lowering build a phrase around a value that it already has. */
+        | { kind: "lowered"; value: Expr }
       ));
 
 export type EndpointMode = "any" | "create" | "bind" | "exists";
@@ -98,7 +104,9 @@ export type Pattern =
   | Reference
   | (Node &
       (
-        | { kind: "or" | "and" | "concatenation"; operands: Pattern[] }
+        | { kind: "or"; operands: Pattern[] }
+        | { kind: "and"; operands: Pattern[] }
+        | { kind: "concatenation"; operands: Pattern[] }
         | { kind: "guarded"; guard: Expression; operand: Pattern }
         | { kind: "repeated"; operand: Pattern; least?: Expression; most?: Expression }
         | { kind: "decoded"; operand: Pattern; decoder: Expression }
@@ -107,7 +115,8 @@ export type Pattern =
         | { kind: "not" | "nullable"; operand: Pattern }
         | { kind: "optional"; guard?: Expression; operand: Pattern }
         | { kind: "function"; result: Pattern; parameters: Pattern[] }
-        | { kind: "equal" | "member"; value: Expression }
+        | { kind: "equal"; value: Expression }
+        | { kind: "member"; value: Expression }
         | { kind: "range"; low: Expression; high: Expression }
         | { kind: "regex"; source: string }
         | { kind: "fields"; type: Reference; fields: FieldPattern[] }
@@ -116,6 +125,8 @@ export type Pattern =
         | { kind: "array" | "set"; elements: Pattern[]; rest?: { name?: Name } }
         | { kind: "map"; entries: [key: Expression, value: Pattern][]; rest?: { name?: Name } }
         | { kind: "enum"; flags: boolean; base?: Reference; members: EnumMember[]; open: boolean }
+        /** Never parsed: a type that was inferred. */
+        | { kind: "inferred"; type: Type }
       ));
 
 export type PatternOf<Kind> = Pattern & { kind: Kind };

@@ -1,0 +1,250 @@
+import type { Span } from "../../../syntax/source.js";
+import type * as ast from "../ast.js";
+import { type Context, Scope } from "./context.js";
+import {
+  type Declared,
+  type EnumSymbol,
+  hasModifier,
+  type OpnSymbol,
+  type RecordDeclaration,
+  type RecordSymbol,
+} from "./symbols.js";
+
+/** The hidden field through which an endpoint reaches the role around it. */
+export const ROLE_FIELD = "$role";
+
+/** Symbols of one group cannot share a name. Functions overload, and annotations differ by their message. */
+const NAME_GROUPS: Partial<Record<OpnSymbol["kind"], string>> = {
+  record: "type",
+  generic: "generic",
+  pattern: "type",
+  field: "value",
+  global: "value",
+  syntax: "syntax",
+  scenario: "scenario",
+};
+
+export function schedule(context: Context, symbol: OpnSymbol): void {
+  if (context.home.isLowered) context.session.pending.add(symbol);
+}
+
+function declared<Declaration extends ast.Declaration>(
+  context: Context,
+  declaration: Declaration,
+  suffix = "",
+): Declared<Declaration> {
+  const { owner, module } = context;
+  const name = declaration.name.text;
+  const id = `${owner ? `${owner.id}.` : `${module.output.id}/`}${name}${suffix}`;
+  return { id, name, fullName: `${owner?.fullName ?? module.name}.${name}`, declaration, context };
+}
+
+/** Enters declarations into `scope` without looking into their types. */
+export function declareMembers(context: Context, scope: Scope, members: readonly ast.Declaration[]): void {
+  const staticContext = { ...context, hasSelf: false };
+  for (const member of members) {
+    if (hasModifier(member, "change") || hasModifier(member, "delete")) continue;
+    const symbol = makeSymbol(context, staticContext, scope, member);
+    if (!symbol) continue;
+    // An annotation is always written with its `#`, which keeps it apart from other names.
+    enter(
+      context,
+      scope,
+      member.name,
+      symbol,
+      member.kind === "annotation" ? `#${member.name.text}` : member.name.text,
+    );
+    if (context.owner?.declaration.kind === "contract") context.module.nested.add(member.name.text, symbol);
+  }
+}
+
+function enter(context: Context, scope: Scope, at: Span, symbol: OpnSymbol, name: string): void {
+  const group = (other: OpnSymbol): string | undefined =>
+    other.kind === "record" && ["actor", "aspect", "contract"].includes(other.declaration.kind)
+      ? other.declaration.kind
+      : NAME_GROUPS[other.kind];
+  if (group(symbol) && scope.get(name).some((other) => group(other) === group(symbol))) {
+    context.session.problems.error(
+      at,
+      `"${name}" is already declared in ${context.owner?.fullName ?? context.module.name}`,
+    );
+    return;
+  }
+  scope.add(name, symbol);
+  const isTemplate = symbol.kind === "function" && symbol.declaration.typeParameters.length > 0;
+  if (!isTemplate) schedule(context, symbol);
+}
+
+function makeSymbol(
+  context: Context,
+  staticContext: Context,
+  scope: Scope,
+  member: ast.Declaration,
+): OpnSymbol | undefined {
+  const { owner } = context;
+  const isStatic = !owner || hasModifier(member, "static") || hasModifier(member, "const");
+  const namesakes = scope.get(
+    member.kind === "annotation" ? `#${member.name.text}` : member.name.text,
+  ).length;
+  const overload = namesakes > 0 ? `#${namesakes}` : "";
+  switch (member.kind) {
+    case "field":
+      if (isStatic) return { kind: "global", ...declared(staticContext, member) };
+      return { kind: "field", owner, isParameter: false, ...declared(context, member) };
+    case "method": {
+      if (member.role === "destructor") return misplaced(context, member, ["actor", "endpoint", "role"]);
+      const isFree = isStatic || member.role === "operator" || member.parameters[0]?.mode === "this";
+      return {
+        kind: "function",
+        owner: isFree ? undefined : owner,
+        ...declared(isFree ? staticContext : context, member, overload),
+      };
+    }
+    case "pattern":
+    case "typedef": {
+      const { pattern, name } = member;
+      if (pattern.kind === "enum") declareEnum(context, pattern, declared(context, member));
+      return { kind: "pattern", name: name.text, pattern, context, declaration: member };
+    }
+    case "annotation":
+      return { kind: "annotation", ...declared(staticContext, member, `#annotation${overload}`) };
+    case "syntax":
+      return { kind: "syntax", ...declared(staticContext, member, "#syntax") };
+    case "scenario":
+      return { kind: "scenario", ...declared(staticContext, member, "#scenario") };
+    case "invariant":
+      return misplaced(context, member, [
+        "type",
+        "message",
+        "operation",
+        "aspect",
+        "actor",
+        "endpoint",
+        "role",
+      ]);
+    case "observe":
+    case "process":
+      return misplaced(context, member, ["actor", "endpoint", "role"]);
+    case "rule":
+      return misplaced(context, member, ["binding"]);
+    case "actor":
+    case "endpoint":
+    case "role":
+    case "contract":
+    case "binding":
+      return declareRecord(declared(context, member, member.kind === "actor" ? "#actor" : overload));
+    default:
+      if (hasModifier(member, "extern")) {
+        const pattern = {
+          kind: "inferred",
+          type: { kind: "extern", name: member.name.text },
+          span: member.span,
+        } as const;
+        return {
+          kind: "pattern",
+          name: member.name.text,
+          pattern,
+          context,
+          declaration: { ...member, kind: "pattern", pattern },
+        };
+      }
+      if (member.typeParameters.length > 0) return { kind: "generic", ...declared(context, member) };
+      return declareRecord(declared(context, member, overload));
+  }
+}
+
+/** For members that have no name to enter: their owner lowers them, if it is of a kind that can. */
+function misplaced({ owner, session }: Context, member: ast.Declaration, owners: string[]): undefined {
+  if (owner && owners.includes(owner.declaration.kind)) return;
+  session.problems.error(member.name, `this can stand only in the body of: ${owners.join(", ")}`);
+}
+
+export function declareEnum(
+  context: Context,
+  pattern: ast.PatternOf<"enum">,
+  { id, fullName }: { id: string; fullName: string },
+): EnumSymbol {
+  const members = new Scope(context.scope);
+  const inside = { ...context, scope: members };
+  const symbol: EnumSymbol = { kind: "enum", id, fullName, pattern, context: inside, members, ordered: [] };
+  for (const [index, { name }] of pattern.members.entries()) {
+    const member = { kind: "enumMember", owner: symbol, index } as const;
+    if (members.names.has(name.text))
+      context.session.problems.error(name, `"${name.text}" is already a member of ${fullName}`);
+    symbol.ordered.push(member);
+    members.add(name.text, member);
+    context.module.nested.add(name.text, member);
+  }
+  context.session.enums.set(id, symbol);
+  context.session.enumsBySyntax.set(pattern, symbol);
+  schedule(context, symbol);
+  return symbol;
+}
+
+export function declareRecord(
+  head: Declared<RecordDeclaration>,
+  instanceOf?: RecordSymbol["instanceOf"],
+): RecordSymbol {
+  const { id, declaration } = head;
+  const context: { -readonly [Key in keyof Context]: Context[Key] } = { ...head.context, hasSelf: true };
+  const record: RecordSymbol = {
+    ...head,
+    kind: "record",
+    members: new Scope(),
+    type: { kind: "record", id },
+    context,
+    instanceOf,
+    outer: head.context.owner,
+  };
+  context.owner = record;
+  context.session.records.set(id, record);
+
+  const addField = (
+    name: ast.Name,
+    pattern: ast.Pattern,
+    isParameter: boolean,
+    rest: Partial<ast.FieldDeclaration> = {},
+  ): void => {
+    const field: ast.FieldDeclaration = {
+      kind: "field",
+      name,
+      pattern,
+      modifiers: [],
+      aspects: [],
+      span: name,
+      ...rest,
+    };
+    enter(
+      context,
+      record.members,
+      name,
+      { kind: "field", owner: record, isParameter, ...declared(context, field) },
+      name.text,
+    );
+  };
+  if (declaration.kind !== "binding") {
+    for (const { name, pattern, constraint, aspects } of declaration.parameters)
+      addField(name, pattern, true, { constraint, aspects });
+  }
+  if (declaration.kind === "binding") {
+    const { capture, endpoint } = declaration.lower;
+    addField(capture ?? { ...endpoint.span, text: "$transport" }, endpoint, true);
+  } else if (declaration.kind === "endpoint" || declaration.kind === "role") {
+    const { transports, connectedTo, name } = declaration;
+    for (const { capture, endpoint } of connectedTo ? [connectedTo] : transports)
+      if (capture) addField(capture, endpoint, false);
+    const role = head.context.owner;
+    if (role?.declaration.kind === "role")
+      addField({ ...name, text: ROLE_FIELD }, { kind: "inferred", type: role.type, span: name }, false);
+  }
+  declareMembers(context, record.members, declaration.members);
+  if (declaration.kind === "operation") {
+    const exceptions = declaration.outcomes.filter(({ kind }) => kind === "exception");
+    if (exceptions.length > 0) {
+      const { span, value } = exceptions[0];
+      const operand: ast.Pattern = { kind: "or", operands: exceptions.map(({ pattern }) => pattern), span };
+      addField({ ...span, text: "exception" }, { kind: "optional", operand, span }, false, { value });
+    }
+  }
+  return record;
+}

@@ -1,0 +1,132 @@
+import type { Module } from "../../model/module.js";
+import type { EnumDef } from "../../model/type.js";
+import { fail, newFrame, type Session } from "./check/context.js";
+import { isEndpoint } from "./check/inheritance.js";
+import { resolveRecord, typeOfEnum, typeOfPattern, typeOfVariable } from "./check/resolve.js";
+import {
+  type AnnotationSymbol,
+  type EnumSymbol,
+  hasModifier,
+  type OpnSymbol,
+  type PatternSymbol,
+  type RecordSymbol,
+} from "./check/symbols.js";
+import { lowerActor } from "./lower/actors.js";
+import { checkAspects } from "./lower/aspects.js";
+import { initialOf, startsNull, valueOfEnumMember, zeroOf } from "./lower/constants.js";
+import { lowerDisplay } from "./lower/display.js";
+import { carriedBy, lowerEndpoint } from "./lower/endpoints.js";
+import { lowerFunction } from "./lower/functions.js";
+import { annotationType } from "./lower/names.js";
+import { lowerPairing } from "./lower/pairings.js";
+import { lowerPattern } from "./lower/patterns.js";
+import { lowerRecord } from "./lower/records.js";
+import { lowerTables } from "./lower/tables.js";
+
+/** Checks and lowers every declared symbol, and the instances of generics that those ask for. */
+export function lowerModules(session: Session): Module[] {
+  for (const symbol of session.pending) session.attempt(() => lowerSymbol(symbol));
+  for (const check of session.lastChecks) check();
+  return [...session.modules.values()].filter(({ isLowered }) => isLowered).map(({ output }) => output);
+}
+
+function lowerSymbol(symbol: OpnSymbol): unknown {
+  switch (symbol.kind) {
+    case "record":
+      return lowerContainer(symbol);
+    case "function":
+      return (
+        hasModifier(symbol.declaration, "extern") ||
+        symbol.context.home.output.functions.push(lowerFunction(symbol))
+      );
+    case "global": {
+      const { id, fullName: name, declaration, context } = symbol;
+      const type = typeOfVariable(symbol);
+      const initial =
+        initialOf(symbol) ??
+        (startsNull(type, declaration.pattern) ? zeroOf(type, declaration.pattern) : undefined);
+      checkAspects(context, declaration.aspects);
+      return context.home.output.globals.push({
+        id,
+        name,
+        type,
+        constant: hasModifier(declaration, "const"),
+        ...(initial && { initial }),
+      });
+    }
+    case "enum":
+      return symbol.context.home.output.enums.push(lowerEnum(symbol));
+    case "annotation":
+      return lowerAnnotationDeclaration(symbol);
+    case "pattern":
+      return checkPattern(symbol);
+    case "syntax":
+      return fail(symbol.declaration.name, "syntax rules are not supported");
+    case "scenario":
+      return fail(symbol.declaration.name, "scenarios are not supported");
+    default:
+      return undefined;
+  }
+}
+
+function lowerContainer(record: RecordSymbol): void {
+  const { declaration, context } = record;
+  const { output } = context.home;
+  if (declaration.kind === "contract") carriedBy(record);
+  if (declaration.kind === "contract" || declaration.kind === "aspect") return;
+  context.session.attempt(() => output.records.push(lowerRecord(record)));
+  lowerTables(record);
+  if ("transports" in declaration) output.endpoints.push(lowerEndpoint(record, declaration));
+  if (isEndpoint(record) || declaration.kind === "actor" || declaration.kind === "binding") {
+    const actor = lowerActor(record);
+    if (actor) output.actors.push(actor);
+  } else if (
+    "scenario" in declaration &&
+    declaration.scenario &&
+    !lowerPairing(record, declaration.scenario)
+  ) {
+    fail(
+      declaration.scenario.span,
+      "a virtual operation of more than a request and its response is not supported",
+    );
+  }
+}
+
+function lowerEnum(symbol: EnumSymbol): EnumDef {
+  const { id, fullName: name, pattern, context } = symbol;
+  const { kind } = typeOfEnum(symbol);
+  const members = symbol.ordered.flatMap((member) => {
+    const value = context.session.attempt(() => valueOfEnumMember(member));
+    const isListed = (kind === "int" || kind === "string") && value?.kind === "literal";
+    return isListed
+      ? [{ name: pattern.members[member.index].name.text, value: value.value as number | string }]
+      : [];
+  });
+  return { id, name, ...(pattern.flags && { flags: true }), members };
+}
+
+function lowerAnnotationDeclaration(symbol: AnnotationSymbol): void {
+  const { id, name, context, declaration } = symbol;
+  const { owner, aspects, pattern } = declaration;
+  const type = annotationType(symbol);
+  const record =
+    owner && typeOfPattern(context, owner).kind !== "any"
+      ? resolveRecord(context, owner, "a message").id
+      : undefined;
+  checkAspects(context, aspects);
+  context.home.output.annotations.push({
+    id,
+    name,
+    type,
+    ...(record && { record }),
+    ...lowerDisplay(context, aspects, type, pattern),
+  });
+}
+
+/** A pattern leaves nothing in the model, but its faults are reported even if nothing uses it. */
+function checkPattern({ context, pattern, declaration }: PatternSymbol): void {
+  if (!declaration || declaration.typeParameters.length + declaration.parameters.length > 0) return;
+  const inside = { ...newFrame(context), isDecoding: true };
+  checkAspects(inside, declaration.aspects);
+  lowerPattern(inside, pattern, typeOfPattern(inside, pattern));
+}

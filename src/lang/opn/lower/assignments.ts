@@ -1,0 +1,119 @@
+import type { BinaryOperator, Expr } from "../../../model/expression.js";
+import { type Type, withoutOptional } from "../../../model/type.js";
+import { placeOf, type Span } from "../../../syntax/source.js";
+import type * as ast from "../ast.js";
+import { type Context, fail, quote } from "../check/context.js";
+import { coerce, convert } from "../check/conversions.js";
+import { lookUp, ofKind } from "../check/lookup.js";
+import { isAbsent, sameType, UNKNOWN } from "../check/types.js";
+import { integer } from "./constants.js";
+import { lowerExpression } from "./expressions.js";
+import { lowerTarget, qualifiedSymbols, readMember, readName } from "./names.js";
+import { applyOperator } from "./operators.js";
+import { callBest, type Candidate, candidatesNamed, candidatesOn } from "./overloads.js";
+
+/** Operators that give the same low bits whether their operands are narrowed before or after. */
+const MODULAR = new Set(["+", "-", "*", "&", "|", "^"]);
+
+export function assign(target: Expr, value: Expr): Expr {
+  return { kind: "assign", target, value, type: target.type };
+}
+
+/** Something that can be assigned to, or passed as `ref` or `out`. */
+export function lowerLocation(context: Context, expression: ast.Expression): Expr {
+  const target = lowerExpression(context, expression);
+  const named =
+    expression.kind === "name"
+      ? lookUp(context, expression.name.text, ofKind("value", "field", "global"))
+      : expression.kind === "member"
+        ? qualifiedSymbols(context, expression)
+        : [];
+  if (
+    target.kind === "literal" ||
+    (named[0]?.kind === "global" && named[0].declaration.modifiers.includes("const"))
+  ) {
+    fail(expression.span, `${quote(expression.span)} is a constant`);
+  }
+  if (!["local", "global", "field", "annotation", "index"].includes(target.kind))
+    fail(expression.span, `${quote(expression.span)} cannot be assigned to`);
+  return target;
+}
+
+function settersOf(context: Context, target: ast.Expression): Candidate[] {
+  if (target.kind === "name") {
+    const setters = candidatesNamed(context, target.name.text, "set").filter(
+      ({ symbol }) => symbol.declaration.parameters.length === 1,
+    );
+    return setters.length > 0 && readName(context, target.name)?.kind === "local" ? [] : setters;
+  }
+  if (target.kind !== "member" || qualifiedSymbols(context, target).length > 0) return [];
+  const holder = lowerTarget(context, target);
+  const setters = candidatesOn(context, holder, target.name.text, "set");
+  const isField =
+    setters.length > 0 &&
+    !setters[0].symbol.owner &&
+    readMember(context, holder, target.name)?.kind === "field";
+  return isField ? [] : setters;
+}
+
+export function lowerAssignment(context: Context, expression: ast.ExpressionOf<"assign" | "step">): Expr {
+  const { span } = expression;
+  const operator = expression.operator as BinaryOperator | "";
+  const written: ast.Expression =
+    expression.kind === "assign" ? expression.value : { kind: "lowered", value: integer(1), span };
+  const setters = settersOf(context, expression.target);
+  if (setters.length > 0) {
+    const current = operator && lowerExpression(context, expression.target);
+    const value: ast.Expression = current
+      ? {
+          kind: "lowered",
+          value: combine(
+            context,
+            operator as BinaryOperator,
+            current,
+            lowerExpression(context, written),
+            span,
+          ),
+          span,
+        }
+      : written;
+    return callBest(context, setters, {
+      name: { ...span, text: setters[0].symbol.name },
+      arguments: [{ mode: "in", value }],
+    });
+  }
+  const target = lowerLocation(context, expression.target);
+  const value = lowerExpression(context, written, target.type);
+  if (target.kind === "local" && isUndecided(target.type) && !isUndecided(value.type))
+    target.type = value.type;
+  const at = placeOf(span);
+  if (!operator) return { ...assign(target, coerce(context, value, target.type, written.span)), at };
+
+  const yieldsOld = expression.kind === "step" && !expression.prefix;
+  const combined = combine(context, operator, target, value, span);
+  const inPlace = (operand: Expr): Expr => ({
+    kind: "assign",
+    target,
+    value: operand,
+    operator,
+    ...(yieldsOld && { yieldsOld }),
+    type: target.type,
+    at,
+  });
+  if (target.type.kind === "int" && value.type.kind === "int" && MODULAR.has(operator))
+    return inPlace(convert(context.session, value, target.type));
+  if (combined.kind === "binary" && sameType(combined.left.type, target.type)) return inPlace(combined.right);
+  return { ...assign(target, combined), at };
+}
+
+/** `target op value`, narrowed back to the target's type as in C#. */
+function combine(context: Context, operator: BinaryOperator, target: Expr, value: Expr, span: Span): Expr {
+  const result = applyOperator(context, operator, target, value, span);
+  const narrows = [result, target].every(({ type }) => withoutOptional(type).kind === "int");
+  return narrows ? convert(context.session, result, target.type) : coerce(context, result, target.type, span);
+}
+
+/** After `var x = null` or `var x = []`, the first assignment gives the variable its type. */
+function isUndecided(type: Type): boolean {
+  return isAbsent(type) || ("element" in type && type.element === UNKNOWN);
+}

@@ -1,0 +1,527 @@
+import type { Expr } from "../../../model/expression.js";
+import type { Pattern, RepeatedPattern } from "../../../model/pattern.js";
+import { ANY, BOOL, BYTES, STRING, type Type, withoutOptional } from "../../../model/type.js";
+import type * as ast from "../ast.js";
+import { about, type Context, declareValue, fail, nestedScope, Scope, speculate } from "../check/context.js";
+import { commonType, convert, cost, isCastable, typeCost } from "../check/conversions.js";
+import { enumOf, resolveReference, typeOfEnum, typeOfPattern } from "../check/resolve.js";
+import type { EnumSymbol, PatternSymbol, ValueSymbol } from "../check/symbols.js";
+import {
+  ANY_ENDPOINT,
+  ANY_MESSAGE,
+  ANY_RECORD,
+  arrayOf,
+  elementOf,
+  INT,
+  isAbsent,
+  isNullable,
+  isNumeric,
+  optionalOf,
+  sameType,
+  typeName,
+} from "../check/types.js";
+import { decodeBinary } from "./built-ins.js";
+import { applyFunction } from "./calls.js";
+import { integer, valueOfEnumMember } from "./constants.js";
+import { contractTest } from "./endpoints.js";
+import { lowerAs, lowerCondition, lowerExpression } from "./expressions.js";
+import { failNoMember, readMember } from "./names.js";
+import { allOf, anyOf, applyOperator } from "./operators.js";
+
+/** A test, and the type that a value is known to have once it has passed. */
+export interface Matcher {
+  readonly pattern: Pattern;
+  readonly type: Type;
+}
+
+export const ANYTHING: Pattern = { kind: "anything" };
+const KIND_TESTS = new Map([
+  [ANY_MESSAGE, "IsMessage"],
+  [ANY_ENDPOINT, "IsEndpoint"],
+  [ANY_RECORD, "IsRecord"],
+]);
+
+export function both(...parts: Pattern[]): Pattern {
+  const needed = parts.filter((part) => part !== ANYTHING);
+  return needed.length > 1 ? { kind: "allOf", parts: needed } : (needed[0] ?? ANYTHING);
+}
+
+/** `operand is pattern`. Captures become names in the context's scope. */
+export function lowerTest(context: Context, operand: Expr, pattern: ast.Pattern): Expr {
+  return (
+    comparison(context, operand, pattern) ?? {
+      kind: "is",
+      operand,
+      pattern: lowerPattern(context, pattern, operand.type).pattern,
+      type: BOOL,
+    }
+  );
+}
+
+/** Tests against constants become comparisons, which rules merge into lookup tables. */
+function comparison(context: Context, operand: Expr, pattern: ast.Pattern): Expr | undefined {
+  const isRepeatable = (value: Expr): boolean =>
+    value.kind === "field" ? isRepeatable(value.target) : ["local", "self", "subject"].includes(value.kind);
+  if (operand.type.kind !== "int" || !isRepeatable(operand)) return undefined;
+  if (pattern.kind === "or") {
+    const parts = pattern.operands.map((part) => comparison(context, operand, part));
+    return parts.every((part) => part !== undefined) ? anyOf(parts) : undefined;
+  }
+  const compare = (operator: "==" | ">=" | "<=", value: ast.Expression): Expr =>
+    applyOperator(context, operator, operand, lowerExpression(context, value, operand.type), pattern.span);
+  if (pattern.kind === "range") return allOf([compare(">=", pattern.low), compare("<=", pattern.high)]);
+  const constant = constantOf(context, pattern, operand.type);
+  return constant && compare("==", constant);
+}
+
+/** The expression that a pattern compares with. A bare member of the subject's own enum goes before a type of that name. */
+function constantOf(context: Context, pattern: ast.Pattern, subject: Type): ast.Expression | undefined {
+  if (pattern.kind === "equal") return pattern.value;
+  if (pattern.kind !== "reference") return undefined;
+  const inner = withoutOptional(subject);
+  const [name] = pattern.path;
+  const enumeration =
+    "enumeration" in inner && pattern.path.length === 1
+      ? context.session.enums.get(inner.enumeration ?? "")
+      : undefined;
+  if (enumeration?.members.names.has(name.text)) return { kind: "name", name, span: name };
+  const resolved = resolveReference(context, pattern);
+  return resolved.kind === "constant" ? resolved.value : undefined;
+}
+
+export function typeTest(context: Context, subject: Type, type: Type): Pattern {
+  const { session } = context;
+  const kindTest = KIND_TESTS.get(type);
+  if (kindTest)
+    return {
+      kind: "where",
+      inner: ANYTHING,
+      condition: {
+        kind: "intrinsic",
+        name: kindTest,
+        arguments: [{ kind: "subject", type: subject }],
+        type: BOOL,
+      },
+    };
+  if (type === ANY && subject.kind !== "optional") return ANYTHING;
+  const isCertain =
+    subject.kind === type.kind && !isNullable(type) && typeCost(session, subject, type) < Infinity;
+  if (isCertain || (type.kind === "optional" && sameType(withoutOptional(subject), type.inner)))
+    return ANYTHING;
+  return isCastable(session, subject, type) ? { kind: "ofType", type } : { kind: "not", inner: ANYTHING };
+}
+
+/** Lets `inner` see a number of the subject's type as one of `type`, since their representations may differ. */
+function seenAs(context: Context, subject: Type, type: Type, inner: Pattern): Pattern {
+  const from = withoutOptional(subject);
+  if (!isNumeric(withoutOptional(type)) || sameType(from, withoutOptional(type))) return inner;
+  return {
+    kind: "through",
+    value: convert(context.session, { kind: "subject", type: subject }, type),
+    inner,
+  };
+}
+
+export function enumTest(context: Context, enumeration: EnumSymbol, subject: Type): Pattern {
+  const type = typeOfEnum(enumeration);
+  const listed: Pattern =
+    type.kind === "int" || type.kind === "string"
+      ? { kind: "inEnum", id: enumeration.id }
+      : {
+          kind: "oneOf",
+          parts: enumeration.ordered.map((member) => ({ kind: "equals", value: valueOfEnumMember(member) })),
+        };
+  return both(
+    sameType(subject, type) ? ANYTHING : typeTest(context, subject, type),
+    seenAs(context, subject, type, listed),
+  );
+}
+
+/** The inside of a named pattern, with the locals of the place that uses it. */
+export function insidePattern(user: Context, symbol: PatternSymbol, reference: ast.Reference): Context {
+  const context = {
+    ...nestedScope(symbol.context),
+    frame: user.frame,
+    home: user.home,
+    isDecoding: user.isDecoding,
+  };
+  symbol.declaration?.parameters.forEach(({ name, pattern }, index) => {
+    const given =
+      reference.valueArguments?.[index] ??
+      fail(reference.span, `${symbol.name} needs a value for ${name.text}`);
+    declareValue(context, name, lowerAs(user, given, typeOfPattern(context, pattern)));
+  });
+  return context;
+}
+
+export function lowerPattern(context: Context, pattern: ast.Pattern, subject: Type): Matcher {
+  const { session } = context;
+  const constant = constantOf(context, pattern, subject);
+  if (constant) return equalTo(context, constant, subject);
+  const where = (inner: Matcher, condition: ast.Expression): Matcher => {
+    const test: Pattern = {
+      kind: "where",
+      inner: ANYTHING,
+      condition: lowerCondition(about(context, inner.type), condition),
+    };
+    return { pattern: both(inner.pattern, seenAs(context, subject, inner.type, test)), type: inner.type };
+  };
+  const byType = (type: Type): Matcher => ({ pattern: typeTest(context, subject, type), type });
+  switch (pattern.kind) {
+    case "reference": {
+      const resolved = resolveReference(context, pattern);
+      if (resolved.kind === "record" && resolved.declaration.kind === "contract")
+        return { pattern: contractTest(resolved), type: ANY_ENDPOINT };
+      const type = typeOfPattern(context, pattern);
+      if (resolved.kind !== "pattern") return narrowed(byType(type), elementTest(context, pattern, type));
+      const expand = (): Matcher =>
+        lowerPattern(insidePattern(context, resolved, pattern), resolved.pattern, subject);
+      return session.acyclic(resolved, expand, () => byType(type));
+    }
+    case "constrained":
+      return where(lowerPattern(context, pattern.operand, subject), pattern.constraint);
+    case "guarded":
+      // A guard that peeks at the input says how to decode a value, and nothing about one that is decoded.
+      return (
+        speculate(() => where(lowerPattern(context, pattern.operand, subject), pattern.guard)) ??
+        lowerPattern(context, pattern.operand, subject)
+      );
+    case "capture":
+      return capture(context, pattern, subject);
+    case "or":
+      return alternatives(context, pattern.operands, subject);
+    case "and": {
+      const parts = pattern.operands.map((operand) => lowerPattern(context, operand, subject));
+      return { pattern: both(...parts.map((part) => part.pattern)), type: typeOfPattern(context, pattern) };
+    }
+    case "not": {
+      const inner = lowerPattern(nestedScope(context), pattern.operand, subject);
+      return { pattern: { kind: "not", inner: inner.pattern }, type: subject };
+    }
+    case "optional":
+    case "nullable": {
+      const inner = lowerPattern(context, pattern.operand, subject);
+      const absent: Pattern = { kind: "not", inner: { kind: "ofType", type: ANY } };
+      return { pattern: { kind: "oneOf", parts: [inner.pattern, absent] }, type: optionalOf(inner.type) };
+    }
+    case "range":
+    case "member": {
+      const type =
+        withoutOptional(subject).kind === "any" ? typeOfPattern(context, pattern) : withoutOptional(subject);
+      const { span } = pattern;
+      const right: ast.Expression =
+        pattern.kind === "member"
+          ? pattern.value
+          : { kind: "binary", operator: "..", left: pattern.low, right: pattern.high, span };
+      return where(byType(type), {
+        kind: "binary",
+        operator: "in",
+        left: { kind: "name", name: { ...span, text: "value" }, span },
+        right,
+        span,
+      });
+    }
+    case "regex":
+      return {
+        pattern: both(typeTest(context, subject, STRING), { kind: "regex", source: pattern.source.trim() }),
+        type: STRING,
+      };
+    case "enum": {
+      const enumeration = enumOf(context, pattern);
+      const type = typeOfEnum(enumeration);
+      return pattern.open ? byType(type) : { pattern: enumTest(context, enumeration, subject), type };
+    }
+    case "fields":
+      return fields(context, pattern, subject);
+    case "decoded":
+      return decoded(context, pattern, subject);
+    case "origin": {
+      const above = pattern.above && lowerPattern(context, pattern.above, subject);
+      const origin: Pattern = {
+        kind: "origin",
+        inner: lowerPattern(context, pattern.operand, ANY_MESSAGE).pattern,
+        deep: pattern.deep,
+      };
+      // After a message, `\\` starts at the one under it.
+      const below: Pattern = above && pattern.deep ? { kind: "origin", inner: origin } : origin;
+      return { pattern: both(above?.pattern ?? ANYTHING, below), type: above?.type ?? subject };
+    }
+    case "array":
+    case "set":
+    case "repeated":
+    case "concatenation":
+      return elements(context, pattern, subject);
+    case "map":
+      return entries(context, pattern, subject);
+    default:
+      return byType(typeOfPattern(context, pattern));
+  }
+}
+
+function narrowed(matcher: Matcher, further: Pattern): Matcher {
+  return { ...matcher, pattern: both(matcher.pattern, further) };
+}
+
+/** `array<P>` matches when each element matches `P`. */
+function elementTest(context: Context, { typeArguments }: ast.Reference, type: Type): Pattern {
+  if (!typeArguments || !("element" in type)) return ANYTHING;
+  const { pattern } = lowerPattern(nestedScope(context), typeArguments[0], type.element);
+  if (pattern === ANYTHING || pattern.kind === "ofType" || type.element.kind === "any") return ANYTHING;
+  return { kind: "elements", items: [{ pattern, min: integer(0) }], unordered: type.kind === "set" };
+}
+
+function equalTo(context: Context, expression: ast.Expression, subject: Type): Matcher {
+  const value = lowerExpression(context, expression, subject);
+  const inner = withoutOptional(subject);
+  if (isAbsent(value.type)) return { pattern: { kind: "equals", value }, type: subject };
+  if (inner.kind === "any") return { pattern: { kind: "equals", value }, type: value.type };
+  if (cost(context.session, value, inner) < Infinity)
+    return { pattern: { kind: "equals", value: convert(context.session, value, inner) }, type: inner };
+  const condition = applyOperator(context, "==", { kind: "subject", type: subject }, value, expression.span);
+  return { pattern: { kind: "where", inner: ANYTHING, condition }, type: inner };
+}
+
+function capture(
+  context: Context,
+  { name, operand }: ast.PatternOf<"capture">,
+  subject: Type,
+  collect = false,
+): Matcher {
+  const inner =
+    operand && !collect ? lowerPattern(context, operand, subject) : { pattern: ANYTHING, type: subject };
+  const local = context.frame.newLocal(collect ? arrayOf(inner.type) : inner.type);
+  declareValue(context, name, local);
+  const pattern: Pattern = {
+    kind: "capture",
+    slot: local.slot,
+    inner: ANYTHING,
+    ...(collect && { collect }),
+  };
+  const seen = seenAs(context, subject, inner.type, pattern);
+  return {
+    pattern: seen === pattern ? { ...pattern, inner: inner.pattern } : both(inner.pattern, seen),
+    type: inner.type,
+  };
+}
+
+/** A name captured in several alternatives gets their common type, and is optional if one of them lacks it. */
+function alternatives(context: Context, operands: readonly ast.Pattern[], subject: Type): Matcher {
+  const branches = operands.map((operand) => {
+    const scope = new Scope(context.scope);
+    return { scope, ...lowerPattern({ ...context, scope }, operand, subject) };
+  });
+  const parts = branches.map(({ pattern }) => pattern);
+  for (const name of new Set(branches.flatMap(({ scope }) => [...scope.names.keys()]))) {
+    const symbols = branches.map(({ scope }) => scope.get(name)[0] as ValueSymbol | undefined);
+    const common = commonType(
+      context.session,
+      symbols.flatMap((symbol) => symbol?.value?.type ?? []),
+    );
+    const merged = context.frame.newLocal(symbols.includes(undefined) ? optionalOf(common) : common);
+    symbols.forEach((symbol, index) => {
+      const value: Expr = symbol?.value
+        ? convert(context.session, symbol.value, merged.type)
+        : { kind: "literal", type: merged.type };
+      parts[index] = both(parts[index], {
+        kind: "through",
+        value,
+        inner: { kind: "capture", slot: merged.slot, inner: ANYTHING },
+      });
+      if (symbol) declareValue(context, { ...symbol.at, text: name }, merged);
+    });
+  }
+  return {
+    pattern: { kind: "oneOf", parts },
+    type: commonType(
+      context.session,
+      branches.map(({ type }) => type),
+    ),
+  };
+}
+
+/** The tests of `T{…}` on a record that is known to be a `T`. */
+export function fieldTests(context: Context, target: Expr, tests: readonly ast.FieldPattern[]): Expr {
+  return allOf(
+    tests.map((field): Expr => {
+      if (field.kind === "gather")
+        return gather(
+          context,
+          readMember(context, target, field.field) ?? failNoMember(context, target, field.field),
+          field.pattern,
+        );
+      const { test } = field;
+      const inside: Context = { ...context, subject: undefined, matched: { target } };
+      if (test.kind !== "binary" || test.operator !== "==" || test.left.kind !== "name")
+        return lowerCondition(inside, test);
+      // In `Id == Id` the left is the field, and the right is whatever the name means outside.
+      const left = lowerExpression(inside, test.left);
+      const right = lowerExpression(
+        { ...inside, matched: { target, isFallback: true } },
+        test.right,
+        left.type,
+      );
+      return applyOperator(context, "==", left, right, test.span);
+    }),
+  );
+}
+
+/** `Field in var xs` appends the field of each repetition; `Field in [a, b]` takes the patterns in turn. */
+function gather(context: Context, operand: Expr, pattern: ast.Pattern): Expr {
+  if (pattern.kind === "capture")
+    return {
+      kind: "is",
+      operand,
+      pattern: capture(context, pattern, operand.type, true).pattern,
+      type: BOOL,
+    };
+  if (pattern.kind !== "array")
+    return fail(pattern.span, 'expected a capture or an array pattern after "in"');
+  const seen = context.frame.newLocal(arrayOf(operand.type));
+  const appended: Expr = {
+    kind: "is",
+    operand,
+    pattern: { kind: "capture", slot: seen.slot, inner: ANYTHING, collect: true },
+    type: BOOL,
+  };
+  const prefixes = pattern.elements.map((_, index): ast.Pattern => ({
+    ...pattern,
+    elements: pattern.elements.slice(0, index + 1),
+  }));
+  return allOf([appended, lowerTest(context, seen, { kind: "or", operands: prefixes, span: pattern.span })]);
+}
+
+function fields(context: Context, pattern: ast.PatternOf<"fields">, subject: Type): Matcher {
+  const outer = lowerPattern(context, pattern.type, subject);
+  if (pattern.fields.length === 0) return outer;
+  const held = context.frame.newLocal(outer.type);
+  const condition = fieldTests(context, held, pattern.fields);
+  return {
+    pattern: { kind: "where", inner: { kind: "capture", slot: held.slot, inner: outer.pattern }, condition },
+    type: outer.type,
+  };
+}
+
+/** The part of a pattern that says what to decode. */
+function decodedPart(pattern: ast.Pattern): ast.Pattern | undefined {
+  if (pattern.kind === "fields") return pattern.type;
+  return pattern.kind === "capture" || pattern.kind === "constrained"
+    ? pattern.operand && decodedPart(pattern.operand)
+    : pattern;
+}
+
+/** What `from decoder` makes of `input`. */
+export function applyDecoder(
+  context: Context,
+  decoder: ast.Expression,
+  input: Expr,
+  wanted: ast.Pattern | undefined,
+): Expr {
+  const { span } = decoder;
+  if (decoder.kind === "call") {
+    const given: ast.Argument = { mode: "in", value: { kind: "lowered", value: input, span } };
+    return lowerExpression(context, { ...decoder, arguments: [given, ...decoder.arguments] });
+  }
+  const isBare = (decoder.kind === "name" || decoder.kind === "member") && !decoder.typeArguments;
+  if (wanted && isBare && decoder.name.text === "BinaryDecoder")
+    return decodeBinary(context, wanted, input, span);
+  return applyFunction(context, decoder, [input], wanted && optionalOf(typeOfPattern(context, wanted)));
+}
+
+function decoded(context: Context, { operand, decoder }: ast.PatternOf<"decoded">, subject: Type): Matcher {
+  const wanted = decodedPart(operand);
+  const attempt = (type: Type): Expr => applyDecoder(context, decoder, { kind: "subject", type }, wanted);
+  const given = withoutOptional(subject);
+  // Of a union, only the option that the decoder takes can match.
+  const options = given.kind === "any" ? [given, ...(given.options ?? [BYTES, STRING])] : [];
+  const input = options.find((option) => speculate(() => attempt(option))) ?? given;
+  const value = attempt(input);
+  const result = withoutOptional(value.type);
+  const inner = lowerPattern(context, operand, result);
+  const isPresent =
+    inner.pattern.kind === "ofType" ||
+    (inner.pattern.kind === "capture" && inner.pattern.inner.kind === "ofType");
+  const through: Pattern = {
+    kind: "through",
+    value,
+    inner: both(isPresent ? ANYTHING : { kind: "ofType", type: result }, inner.pattern),
+  };
+  return {
+    pattern: both(input === subject ? ANYTHING : { kind: "ofType", type: input }, through),
+    type: input,
+  };
+}
+
+function elements(
+  context: Context,
+  pattern: ast.PatternOf<"array" | "set" | "repeated" | "concatenation">,
+  subject: Type,
+): Matcher {
+  const given = withoutOptional(subject);
+  const type =
+    given.kind === "any"
+      ? ({ kind: pattern.kind === "set" ? "set" : "array", element: ANY } as const)
+      : given;
+  const element = elementOf(type) ?? fail(pattern.span, `${typeName(subject)} is not a collection`);
+  const item = (part: ast.Pattern): RepeatedPattern => {
+    const inner = (operand: ast.Pattern): Pattern => lowerPattern(context, operand, element).pattern;
+    if (part.kind === "nullable") return { pattern: inner(part.operand), min: integer(0), max: integer(1) };
+    if (part.kind !== "repeated") return { pattern: inner(part) };
+    const { least, most, operand } = part;
+    return {
+      pattern: inner(operand),
+      min: least ? lowerAs(context, least, INT) : integer(0),
+      ...(most && { max: lowerAs(context, most, INT) }),
+    };
+  };
+  let rest: { name?: ast.Name } | undefined;
+  const items = (part: ast.Pattern): RepeatedPattern[] => {
+    if (rest) fail(part.span, 'nothing can follow "..."');
+    if (part.kind === "concatenation") return part.operands.flatMap(items);
+    if (part.kind === "repeated" && part.operand.kind === "array" && part.operand.elements.length === 1)
+      return [item({ ...part, operand: part.operand.elements[0] })];
+    if (part.kind === "repeated") return [item(part)];
+    if (part.kind !== "array" && part.kind !== "set")
+      return fail(part.span, '"+" joins patterns in square brackets');
+    const listed = part.elements.map(item);
+    rest = part.rest;
+    return listed;
+  };
+  const test: Pattern = {
+    kind: "elements",
+    items: items(pattern),
+    unordered: type.kind === "set",
+    ...remainder(context, rest, type),
+  };
+  return { pattern: both(typeTest(context, subject, type), test), type };
+}
+
+function remainder(
+  context: Context,
+  rest: { name?: ast.Name } | undefined,
+  type: Type,
+): { open?: boolean; restSlot?: number } {
+  if (!rest?.name) return { open: rest !== undefined };
+  const local = context.frame.newLocal(type);
+  declareValue(context, rest.name, local);
+  return { open: true, restSlot: local.slot };
+}
+
+function entries(context: Context, pattern: ast.PatternOf<"map">, subject: Type): Matcher {
+  const type =
+    withoutOptional(subject).kind === "any"
+      ? ({ kind: "map", key: ANY, value: ANY } as const)
+      : withoutOptional(subject);
+  if (type.kind !== "map") return fail(pattern.span, `${typeName(subject)} is not a map`);
+  const listed = pattern.entries.map(([key, value]) => ({
+    key: lowerAs(context, key, type.key),
+    pattern: lowerPattern(context, value, type.value).pattern,
+  }));
+  return {
+    pattern: both(typeTest(context, subject, type), {
+      kind: "entries",
+      entries: listed,
+      ...remainder(context, pattern.rest, type),
+    }),
+    type,
+  };
+}

@@ -1,0 +1,226 @@
+import type { Expr } from "../../../model/expression.js";
+import { BOOL, BYTES, STRING, type Type } from "../../../model/type.js";
+import type { ByteOrder, TextEncoding, Wire } from "../../../model/wire.js";
+import type { Span } from "../../../syntax/source.js";
+import { fail } from "../check/context.js";
+import { CHAR, type IntType, typeName } from "../check/types.js";
+import { integer } from "./constants.js";
+import { undecodable } from "./decodable.js";
+import { choicesOf, constantChoice, constantText, type Encoding, type Setting } from "./encoding.js";
+import { lowerAs } from "./expressions.js";
+import { constantSize, lowerSize } from "./sizes.js";
+
+const ORDERS = new Map<string, ByteOrder>([
+  ["Little", "little"],
+  ["Big", "big"],
+]);
+const TEXT_ENCODINGS = new Map<string, TextEncoding | "dns">([
+  ["ASCII", "ascii"],
+  ["Latin1", "latin1"],
+  ["MBCS", "latin1"],
+  ["None", "latin1"],
+  ["UTF7", "utf7"],
+  ["UTF8", "utf8"],
+  ["UTF16", "utf16le"],
+  ["Unicode", "utf16le"],
+  ["BigEndianUnicode", "utf16be"],
+  ["UTF32", "utf32le"],
+  ["Base64", "base64"],
+  ["DNS", "dns"],
+]);
+const UNIT_BYTES = new Map([
+  ["utf16le", 2],
+  ["utf16be", 2],
+  ["utf32le", 4],
+]);
+const VARINTS = new Map<string, Wire>([
+  [
+    "Prefix",
+    {
+      kind: "prefixVarint",
+      prefixBits: 2,
+      cases: [6, 14, 30, 62].map((bits, low) => ({ low, high: low, bits })),
+    },
+  ],
+  ["LowFirst", { kind: "groupVarint", maxBytes: 10, order: "little", moreBit: "top" }],
+  ["HighFirst", { kind: "groupVarint", maxBytes: 10, order: "big", moreBit: "top" }],
+]);
+
+function choose(cases: { when?: Expr; wire: Wire }[]): Wire {
+  return cases.length === 1 && !cases[0].when ? cases[0].wire : { kind: "choice", cases };
+}
+
+export function byteOrderOf(encoding: Encoding): ByteOrder {
+  const setting = encoding.get("Endian");
+  return setting ? constantChoice(setting, "Endian", ORDERS) : "little";
+}
+
+function byOrder(encoding: Encoding, make: (order: ByteOrder) => Wire): Wire {
+  const setting = encoding.get("Endian");
+  return setting
+    ? choose(choicesOf(setting, "Endian", ORDERS).map(({ when, choice }) => ({ when, wire: make(choice) })))
+    : make("little");
+}
+
+/** A width that varies becomes one case for each width that the type can hold. */
+function byWidth(encoding: Encoding, natural: number, most: number, make: (bits: number) => Wire): Wire {
+  const setting = encoding.get("Width");
+  if (!setting) return make(natural);
+  const spread = (width: Expr): Wire => {
+    if (width.kind === "conditional")
+      return choose([{ when: width.condition, wire: spread(width.then) }, { wire: spread(width.otherwise) }]);
+    const bits = constantSize(width);
+    if (bits !== undefined)
+      return bits > most ? fail(setting.value.span, `this type holds at most ${most} bits`) : make(bits);
+    const equals = (value: number): Expr => ({
+      kind: "binary",
+      operator: "==",
+      left: width,
+      right: integer(value, width.type),
+      type: BOOL,
+    });
+    return choose(
+      Array.from({ length: most + 1 }, (_, value) => ({ when: equals(value), wire: make(value) })),
+    );
+  };
+  return spread(lowerSize(setting));
+}
+
+function integerWire(type: IntType, encoding: Encoding): Wire {
+  const varint = encoding.get("Varint");
+  if (varint) {
+    const wire = constantChoice(varint, "Varint", VARINTS);
+    if (wire.kind === "prefixVarint" && type.bits < 64)
+      fail(varint.value.span, "Varint.Prefix needs a field of type ulong or long");
+    return wire.kind === "groupVarint" ? { ...wire, maxBytes: Math.ceil(type.bits / 7) } : wire;
+  }
+  return byWidth(encoding, type.bits, type.bits, (bits) => {
+    if (bits === 0)
+      return { kind: "mapped", inner: exactly(integer(0), { kind: "bytes" }), value: integer(0, type) };
+    const make = (order: ByteOrder): Wire => ({ kind: "int", bits, signed: type.signed, order });
+    return bits > 8 && bits % 8 === 0 ? byOrder(encoding, make) : make("big");
+  });
+}
+
+export function exactly(bits: Expr, inner: Wire): Wire {
+  return { kind: "sized", inner, bits, fit: "padded" };
+}
+
+/** Applies `Length` or `MaxLength`, counted in units of `unit` bits, to what would take the rest of its region. */
+function bounded(encoding: Encoding, unit: number, inner: Wire, isTerminated: boolean): Wire {
+  const [length, most] = [encoding.get("Length"), encoding.get("MaxLength")];
+  if (length) return exactly(lowerSize(length, unit), inner);
+  return most
+    ? {
+        kind: "sized",
+        inner,
+        bits: lowerSize(most, unit),
+        fit: isTerminated ? "free" : "padded",
+        tolerant: true,
+      }
+    : inner;
+}
+
+function terminatorOf(setting: Setting | undefined): string | undefined {
+  if (!setting) return undefined;
+  const bytes = lowerAs(setting.context, setting.value, BYTES);
+  return bytes.kind === "literal" && bytes.value
+    ? String(bytes.value)
+    : fail(setting.value.span, "expected constant bytes, such as $[0D0A]");
+}
+
+function encodeText(text: string, encoding: TextEncoding): string {
+  const unit = UNIT_BYTES.get(encoding) ?? 1;
+  const codes =
+    unit === 1 && encoding !== "latin1"
+      ? [...new TextEncoder().encode(text)]
+      : text.split("").map((char) => char.charCodeAt(0));
+  const bytesOf = (code: number): string[] =>
+    code
+      .toString(16)
+      .padStart(2 * unit, "0")
+      .match(/../g) ?? [];
+  return codes.flatMap((code) => (encoding === "utf16be" ? bytesOf(code) : bytesOf(code).reverse())).join("");
+}
+
+function byTextEncoding(encoding: Encoding, make: (text: TextEncoding, unitBits: number) => Wire): Wire {
+  const setting = encoding.get("TextEncoding");
+  const choices = setting
+    ? choicesOf(setting, "TextEncoding", TEXT_ENCODINGS)
+    : [{ when: undefined, choice: "utf16le" } as const];
+  return choose(
+    choices.map(({ when, choice }) => ({
+      when,
+      wire: choice === "dns" ? { kind: "dnsName" } : make(choice, 8 * (UNIT_BYTES.get(choice) ?? 1)),
+    })),
+  );
+}
+
+/** With no size and no `Terminator`, text ends at its `TextTerminator` or with its region. */
+function textWire(encoding: Encoding, characters?: number): Wire {
+  return byTextEncoding(encoding, (text, unit) => {
+    const plain = { kind: "text", encoding: text } as const;
+    if (characters !== undefined) return exactly(integer(characters * unit), plain);
+    const terminator = terminatorOf(encoding.get("Terminator"));
+    if (terminator) return bounded(encoding, unit, { ...plain, terminator }, true);
+    const ending = encoding.get("TextTerminator");
+    const isSized = ["Length", "ByteLength", "WidthForComposedType", "Size"].some((name) =>
+      encoding.has(name),
+    );
+    const mark =
+      isSized && (!ending || ending.isDefault)
+        ? ""
+        : ending
+          ? constantText(ending.context, ending.value)
+          : "\0";
+    return bounded(
+      encoding,
+      unit,
+      mark ? { ...plain, terminator: encodeText(mark, text), terminatorOptional: true } : plain,
+      mark !== "",
+    );
+  });
+}
+
+/** How a value of a predefined type lies on the wire. `known` is the value itself, where a pattern fixes it. */
+export function scalarWire(type: Type, encoding: Encoding, span: Span, known?: Expr): Wire {
+  const knownText =
+    known?.kind === "literal" && typeof known.value === "string" && !encoding.has("Length")
+      ? known.value
+      : undefined;
+  switch (type.kind) {
+    case "int":
+      return integerWire(type, encoding);
+    case "bool":
+      return byWidth(encoding, 8, 64, (bits) => ({ kind: "bool", bits }));
+    case "float":
+      return byOrder(encoding, (order) => ({ kind: "float", bits: type.bits, order }));
+    case "guid":
+      return byOrder(encoding, (order) => ({ kind: "guid", order }));
+    case "char": {
+      const value: Expr = {
+        kind: "index",
+        target: { kind: "subject", type: STRING },
+        index: integer(0),
+        type: CHAR,
+      };
+      return { kind: "mapped", inner: textWire(encoding, 1), value };
+    }
+    case "string":
+      return textWire(encoding, knownText?.length);
+    case "bytes": {
+      if (knownText !== undefined) return exactly(integer(knownText.length * 4), { kind: "bytes" });
+      const terminator = terminatorOf(encoding.get("Terminator"));
+      const width = encoding.get("Width");
+      const wire = bounded(
+        encoding,
+        8,
+        { kind: "bytes", ...(terminator && { terminator }) },
+        terminator !== undefined,
+      );
+      return width ? exactly(lowerSize(width), wire) : wire;
+    }
+    default:
+      return undecodable(span, `${typeName(type)} has no binary form`);
+  }
+}
