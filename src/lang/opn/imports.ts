@@ -3,6 +3,7 @@ import { SourceText } from "../../syntax/source.js";
 import { didYouMean } from "../../syntax/suggest.js";
 import type { SpecFiles } from "../front-end.js";
 import type { Document, Name } from "./ast.js";
+import { CAPTURE_SOURCES } from "./capture-modules.js";
 import { parseDocument } from "./parser.js";
 import { STANDARD_SOURCES } from "./standard/index.js";
 
@@ -17,10 +18,12 @@ const HEADER = /^(?:\s|\/\/.*$|\/\*[^]*?\*\/)*(?:protocol|module)\s+([\p{L}\p{N}
 const WITHOUT_SOURCE =
   /^(Etw|EtwEvent|SazFile|Procmon|Technologies\..*|Microsoft_Windows_.*|Windows_Kernel_Trace)$/;
 /** Nothing imports the modules that join Message Analyzer's capture endpoints to its link layers. */
-const JOINER = "PcapFileActors";
+const JOINERS = ["PcapFileActors", "CapFileActors"];
 
 const parsedBuiltIns = new Map<SourceText, Document>();
-const BUILT_INS = STANDARD_SOURCES.map(({ name, text }) => new SourceText(name, text));
+const BUILT_INS = [...STANDARD_SOURCES, ...CAPTURE_SOURCES].map(
+  ({ name, text }) => new SourceText(name, text),
+);
 
 function declaredName({ text }: SourceText): string | undefined {
   HEADER.lastIndex = 0;
@@ -63,10 +66,18 @@ class Importer {
     }
     const own = [...this.modules.values()];
     for (const module of own) this.addOtherFiles(module);
-    this.visit(this.find("Standard", ""));
-    for (const module of own) this.visit(module);
-    if (this.modules.get("Ethernet")?.origin === "user") this.visit(this.find(JOINER, ""));
-    this.dropUnavailable();
+    const roots = [this.find("Standard", ""), ...own];
+    for (const module of roots) this.visit(module);
+    if (this.modules.get("Ethernet")?.origin === "user") {
+      roots.push(this.find(JOINERS.find((name) => this.onImportPath(name).length > 0) ?? JOINERS[0], ""));
+      this.visit(roots.at(-1));
+    }
+    if (this.dropUnavailable(own)) {
+      // What only the dropped files imported is no longer needed.
+      this.visited.clear();
+      this.ordered.clear();
+      for (const module of roots) this.visit(module);
+    }
     return [...this.ordered].filter(({ documents }) => documents.length > 0);
   }
 
@@ -139,27 +150,30 @@ class Importer {
     this.ordered.add(module);
   }
 
-  /** Leaves out each file that needs a module with no source, directly or through another. */
-  private dropUnavailable(): void {
+  /** Leaves out each file that needs a module with no source, directly or through another; says if there was one. */
+  private dropUnavailable(asked: readonly ModuleSource[]): boolean {
     const causes = new Map<string, string>();
     const causeOf = ({ text }: Name): string | undefined =>
       causes.get(text) ?? (!this.modules.has(text) && WITHOUT_SOURCE.test(text) ? text : undefined);
-    for (let changed = true; changed;) {
-      changed = false;
+    let dropped = 0;
+    for (let before = -1; before < dropped;) {
+      before = dropped;
       for (const module of this.ordered) {
-        module.documents = module.documents.filter((document, _, all) => {
+        for (const document of module.documents) {
           const cause = importsOf(document).map(causeOf).find(Boolean);
-          if (!cause) return true;
-          this.problems.note(
-            document.name,
-            `${module.name} is skipped: it needs ${cause}, a part of Message Analyzer that has no source`,
-          );
-          if (all.length === 1) causes.set(module.name, cause);
-          changed = true;
-          return false;
-        });
+          if (!cause) continue;
+          dropped++;
+          module.documents = module.documents.filter((other) => other !== document);
+          if (module.documents.length === 0) causes.set(module.name, cause);
+          if (asked.includes(module))
+            this.problems.note(
+              document.name,
+              `${module.name} is skipped: it needs ${cause}, which has no source`,
+            );
+        }
       }
     }
+    return dropped > 0;
   }
 }
 
