@@ -17,6 +17,7 @@ const HEADER = /^(?:\s|\/\/.*$|\/\*[^]*?\*\/)*(?:protocol|module)\s+([\p{L}\p{N}
 /** Modules that were built into Message Analyzer, and whose source was never published. */
 const WITHOUT_SOURCE =
   /^(Etw|EtwEvent|SazFile|Procmon|Technologies\..*|Microsoft_Windows_.*|Windows_Kernel_Trace)$/;
+const FUNCTIONS_WITHOUT_SOURCE = /\b(DecodeDotNetBinaryXml|ExtractNbfseDynamicDictionary)\(/;
 /** Nothing imports the modules that join Message Analyzer's capture endpoints to its link layers. */
 const JOINERS = ["PcapFileActors", "CapFileActors"];
 
@@ -160,7 +161,9 @@ class Importer {
       before = dropped;
       for (const module of this.ordered) {
         for (const document of module.documents) {
-          const cause = importsOf(document).map(causeOf).find(Boolean);
+          const cause =
+            importsOf(document).map(causeOf).find(Boolean) ??
+            (before === 0 ? FUNCTIONS_WITHOUT_SOURCE.exec(document.source.text)?.[1] : undefined);
           if (!cause) continue;
           dropped++;
           module.documents = module.documents.filter((other) => other !== document);

@@ -16,6 +16,7 @@ import {
   isNumeric,
   LONG,
   NOTHING,
+  NULL,
   optionalOf,
   PREDEFINED,
   sameType,
@@ -50,6 +51,8 @@ export function typeCost(session: Session, from: Type, to: Type): number {
   if (to.kind === "optional") return typeCost(session, withoutOptional(from), to.inner) + COST.wrap;
   if (to === ANY) return COST.toAny;
   if (from.kind === "optional") return typeCost(session, from.inner, to) + COST.unwrap;
+  // A union is a pattern over `any`, so which values it admits is not a matter of types.
+  if (from.kind === "any" && to.kind === "any" && to.options) return COST.toAnyOf;
   if (from.kind === "any" && from.options && to.kind === "any") {
     return Math.max(...from.options.map((option) => typeCost(session, option, to)));
   }
@@ -115,9 +118,15 @@ function partCost(session: Session, from: Type, to: Type): number {
   return changes && !sameType(withoutOptional(from), inner) ? NONE : typeCost(session, from, to);
 }
 
+/** `null` and `nothing` stay what they are, whatever type they were first given. */
+function ownType(value: Expr): Type {
+  if (value.kind !== "literal") return value.type;
+  return value.value === null ? NULL : value.value === undefined ? NOTHING : value.type;
+}
+
 /** As `typeCost`, but a constant also goes wherever it fits, and a literal collection converts piece by piece. */
 export function cost(session: Session, value: Expr, to: Type): number {
-  const direct = typeCost(session, value.type, to);
+  const direct = typeCost(session, ownType(value), to);
   if (direct < NONE) return direct;
   const worst = (values: Expr[], type: Type): number =>
     values.reduce((most, part) => Math.max(most, cost(session, part, type)), 0);
@@ -152,6 +161,11 @@ export function cost(session: Session, value: Expr, to: Type): number {
 /** Converts implicitly, or fails. */
 export function coerce(context: Context, value: Expr, to: Type, span: Span): Expr {
   if (cost(context.session, value, to) < NONE) return convert(context.session, value, to);
+  const inner = withoutOptional(to);
+  if (inner.kind === "any" && inner.options && value.type.kind !== "void") {
+    context.session.problems.warning(span, `${typeName(value.type)} is none of ${typeName(inner)}`);
+    return convert(context.session, value, ANY);
+  }
   const hint = isCastable(context.session, value.type, to)
     ? `convert it with "as ${typeName(withoutOptional(to))}"`
     : undefined;
@@ -162,7 +176,7 @@ export function coerce(context: Context, value: Expr, to: Type, span: Span): Exp
 export function convert(session: Session, value: Expr, to: Type): Expr {
   const from = value.type;
   const each = (part: Expr, type: Type): Expr => convert(session, part, type);
-  if (value.kind === "literal" && isAbsent(from)) return { ...value, type: to };
+  if (value.kind === "literal" && isAbsent(ownType(value))) return { ...value, type: to };
   if (value.kind === "collection" && to.kind === "map") return { kind: "map", entries: [], type: to };
   if (sameType(from, to)) return enumerationOf(from) === enumerationOf(to) ? value : { ...value, type: to };
   if (value.kind === "conditional" && to.kind !== "any" && cost(session, value, to) < NONE) {
@@ -189,6 +203,9 @@ export function convert(session: Session, value: Expr, to: Type): Expr {
     };
   }
   if (from.kind === "record" && to.kind === "record" && distance(session, from, to) >= 0) return value;
+  const isRetyped =
+    withoutOptional(from).kind === "any" && to.kind === "any" && to.options && from.kind !== "optional";
+  if (isRetyped) return { ...value, type: to };
   let operand = value;
   if (to.kind === "optional" && from.kind !== "optional") operand = each(value, to.inner);
   else if (to.kind === "any" && to.options && from.kind !== "any" && from.kind !== "optional") {

@@ -46,7 +46,10 @@ export interface RecordSymbol extends Declared<RecordDeclaration> {
 }
 
 /** The messages of an endpoint or a contract. */
-export type Carried = Record<ast.Direction, RecordSymbol[]>;
+export interface Carried extends Record<ast.Direction, RecordSymbol[]> {
+  /** It lists `any message`. */
+  isOpen?: boolean;
+}
 
 /** A generic type. Each list of arguments makes a record of its own. */
 export interface GenericSymbol extends Declared<ast.TypeDeclaration> {

@@ -22,6 +22,10 @@ export function assign(target: Expr, value: Expr): Expr {
 /** Something that can be assigned to, or passed as `ref` or `out`. */
 export function lowerLocation(context: Context, expression: ast.Expression): Expr {
   const target = lowerExpression(context, expression);
+  if (expression.kind === "index" && target.kind === "binary" && target.operator === "in") {
+    // `set[x] = true` adds an element.
+    return { kind: "index", target: target.right, index: target.left, type: target.type };
+  }
   const named =
     expression.kind === "name"
       ? lookUp(context, expression.name.text, ofKind("value", "field", "global"))

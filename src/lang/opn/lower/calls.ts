@@ -4,12 +4,13 @@ import { placeOf } from "../../../syntax/source.js";
 import type * as ast from "../ast.js";
 import { type Context, fail, nestedScope } from "../check/context.js";
 import { cast } from "../check/conversions.js";
-import { isInterface } from "../check/inheritance.js";
-import { failUnknown, membersNamed, ofKind } from "../check/lookup.js";
+import { basesOf, isInterface } from "../check/inheritance.js";
+import { failUnknown, membersNamed, ofKind, recordOf } from "../check/lookup.js";
 import { resolveRecord, signatureOf, typeOfPattern, typeOfVariable } from "../check/resolve.js";
 import { hasModifier } from "../check/symbols.js";
 import { INT, typeName, UNKNOWN } from "../check/types.js";
 import { lowerBuiltIn } from "./built-ins.js";
+import { text } from "./constants.js";
 import { lowerAs, lowerExpression } from "./expressions.js";
 import { parametersOf } from "./fields.js";
 import {
@@ -76,9 +77,19 @@ export function lowerCall(context: Context, call: ast.ExpressionOf<"call">, expe
   const symbols = qualifiedSymbols(context, callee);
   if (asCandidates(symbols).length > 0) return callBest(context, asCandidates(symbols), site);
   if (symbols.some(ofKind("global"))) return invoke(context, lowerExpression(context, callee), call);
-  const target = lowerTarget(context, callee);
   const isDirect = callee.target.kind === "name" && callee.target.name.text === "base";
-  const methods = candidatesOn(context, target, name.text, "plain").map((candidate) => ({
+  if (
+    isDirect &&
+    name.text === "ToString" &&
+    context.owner &&
+    !basesOf(context.owner).some((base) => membersNamed(base, name.text).length > 0)
+  ) {
+    return text(context.owner.fullName);
+  }
+  const target = lowerTarget(context, callee);
+  // `base.Name(…)` runs the constructor of the base type.
+  const role = isDirect && recordOf(context, target.type)?.name === name.text ? "constructor" : "plain";
+  const methods = candidatesOn(context, target, name.text, role).map((candidate) => ({
     ...candidate,
     isDirect,
   }));
@@ -192,19 +203,19 @@ export function lowerFunctionValue(
   };
 }
 
-export function lowerNew(context: Context, creation: ast.ExpressionOf<"new">): Expr {
+export function lowerNew(context: Context, creation: ast.ExpressionOf<"new">, expected?: Type): Expr {
   const { span } = creation;
-  const type = typeOfPattern(context, creation.type);
+  // A generic type may leave its arguments to the type that is expected.
+  const wanted = expected && !creation.type.typeArguments ? recordOf(context, expected) : undefined;
+  const inferred = wanted?.instanceOf?.generic.name === creation.type.path.at(-1)?.text ? wanted : undefined;
+  const type = inferred?.type ?? typeOfPattern(context, creation.type);
   if (creation.arguments.length + creation.fields.length === 0) {
     if (type.kind === "array" || type.kind === "set") return { kind: "collection", elements: [], type };
     if (type.kind === "map") return { kind: "map", entries: [], type };
   }
-  const record = resolveRecord(
-    context,
-    creation.type,
-    "a type or a message",
-    ({ declaration }) => "bases" in declaration,
-  );
+  const record =
+    inferred ??
+    resolveRecord(context, creation.type, "a type or a message", ({ declaration }) => "bases" in declaration);
   if (isInterface(record) || hasModifier(record.declaration, "abstract"))
     fail(creation.type.span, `${record.name} is abstract`);
 

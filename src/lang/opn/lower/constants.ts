@@ -3,6 +3,7 @@ import { BOOL, BYTES, STRING, toInteger, type Type } from "../../../model/type.j
 import type * as ast from "../ast.js";
 import { fail, newFrame } from "../check/context.js";
 import { coerce } from "../check/conversions.js";
+import { lookUpPath, ofKind } from "../check/lookup.js";
 import { typeOfEnum, typeOfVariable } from "../check/resolve.js";
 import { type EnumMemberSymbol, type GlobalSymbol, hasModifier } from "../check/symbols.js";
 import {
@@ -19,6 +20,7 @@ import {
   ULONG,
 } from "../check/types.js";
 import { lowerAs, lowerExpression } from "./expressions.js";
+import { pathOf } from "./names.js";
 
 export const TRUE: Expr = { kind: "literal", value: true, type: BOOL };
 export const FALSE: Expr = { kind: "literal", value: false, type: BOOL };
@@ -160,7 +162,11 @@ export function valueOfEnumMember(member: EnumMemberSymbol): Expr {
   const compute = (): Expr => {
     if (value) {
       const context = newFrame(owner.context);
-      const given = lowerExpression(context, value);
+      const named = lowerExpression(context, value);
+      // A localised string is a variable, and stands here for the text that it starts with.
+      const [variable] =
+        named.kind === "global" ? lookUpPath(context, pathOf(value) ?? [], ofKind("global")) : [];
+      const given = (variable && initialOf(variable)) ?? named;
       const bits = integerOf(given);
       // Real files write the top bit of a signed type in hex, as 0x80000000.
       const isBitPattern =

@@ -35,14 +35,19 @@ export function outside({ context, outer }: RecordSymbol): Context {
 /** The messages of an endpoint or a contract. */
 export function carriedBy(record: RecordSymbol): Carried {
   const { declaration, context } = record;
-  const flipped = ({ accepts, issues }: Carried): Carried => ({ accepts: issues, issues: accepts });
+  const flipped = (carried: Carried): Carried => ({
+    ...carried,
+    accepts: carried.issues,
+    issues: carried.accepts,
+  });
   const collect = (): Carried => {
     const carried: Carried = { accepts: [], issues: [] };
     if (!("elements" in declaration)) return carried;
     if (declaration.connectedTo)
       return flipped(carriedBy(resolveEndpoint(outside(record), declaration.connectedTo.endpoint)));
     for (const { relation, target } of declaration.elements) {
-      if (relation === "accepts" || relation === "issues")
+      if (target.path[0].text === "any message") carried.isOpen = true;
+      else if (relation === "accepts" || relation === "issues")
         carried[relation].push(resolveRecord(outside(record), target, "a message", isMessage));
       else {
         const contract = carriedBy(
@@ -82,7 +87,8 @@ export function checkCarried(
 ): void {
   const isRelated = (listed: RecordSymbol): boolean =>
     lineage(message).includes(listed) || lineage(listed).includes(message);
-  if (carriedBy(endpoint)[direction].some(isRelated) || !isMessage(message)) return;
+  const carried = carriedBy(endpoint);
+  if (carried.isOpen || carried[direction].some(isRelated) || !isMessage(message)) return;
   fail(
     span,
     `${endpoint.fullName} does not ${direction.slice(0, -1)} ${message.fullName}`,

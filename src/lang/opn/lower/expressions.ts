@@ -5,7 +5,7 @@ import type * as ast from "../ast.js";
 import { type Context, declareValue, fail, nestedScope } from "../check/context.js";
 import { coerce, commonType, convert, cost, typeCost } from "../check/conversions.js";
 import { typeOfPattern } from "../check/resolve.js";
-import { arrayOf, sameType, typeName, UNKNOWN } from "../check/types.js";
+import { arrayOf, LONG, sameType, typeName, UNKNOWN } from "../check/types.js";
 import { lowerAssignment } from "./assignments.js";
 import { lowerBinders } from "./binders.js";
 import { lowerCall, lowerNew } from "./calls.js";
@@ -37,7 +37,7 @@ export function lowerExpression(context: Context, expression: ast.Expression, ex
     case "call":
       return lowerCall(context, expression, expected);
     case "new":
-      return lowerNew(context, expression);
+      return lowerNew(context, expression, expected);
     case "unary":
       return lowerUnary(context, expression);
     case "binary":
@@ -125,9 +125,13 @@ function lowerAlike(
           session,
           values.map((value) => value.type),
         );
-  if (type.kind === "any" && type.options && type !== expected) {
-    // `[]` beside an array, or a small constant beside a ulong, takes the other's type.
-    type = type.options.find(reaches) ?? type;
+  if (type !== expected && ((type.kind === "any" && type.options) || sameType(type, LONG))) {
+    // `[]` beside an array, or a small constant beside an unsigned value, takes the other's type.
+    const isOneKind = values.every((value) => value.type.kind === values[0].type.kind);
+    const owner = isOneKind
+      ? values.find((value) => reaches(value.type))
+      : values.find((value) => value.type.kind === "map" && reaches(value.type));
+    type = owner?.type ?? type;
   }
   return { values: values.map((value) => convert(session, value, type)), type };
 }

@@ -9,7 +9,6 @@ import {
   arrayOf,
   DOUBLE,
   elementOf,
-  fits,
   INT,
   isAbsent,
   isNullable,
@@ -242,12 +241,9 @@ function promote(left: Expr, right: Expr): Type | undefined {
   if (has(LONG)) return LONG;
   if (!has(UINT)) return INT;
   const mayBeNegative = (operand: Expr, type: Type): boolean => {
-    const constant = integerOf(operand);
-    return (
-      type.kind === "int" &&
-      type.signed &&
-      (constant === undefined || !fits(constant, { ...type, signed: false }))
-    );
+    if (operand.kind === "conditional")
+      return mayBeNegative(operand.then, type) || mayBeNegative(operand.otherwise, type);
+    return type.kind === "int" && type.signed && (integerOf(operand) ?? -1n) < 0n;
   };
   return mayBeNegative(left, types[0]) || mayBeNegative(right, types[1]) ? LONG : UINT;
 }
@@ -303,7 +299,14 @@ export function lowerIndex(context: Context, expression: ast.ExpressionOf<"index
       at,
     };
   const index = lowerExpression(context, expression.index);
-  if (type.kind === "set") return applyOperator(context, "in", index, target, span);
+  if (type.kind === "set")
+    return {
+      kind: "binary",
+      operator: "in",
+      left: coerce(context, index, type.element, expression.index.span),
+      right: target,
+      type: BOOL,
+    };
   const element = elementOf(type);
   if (!element)
     return (

@@ -206,9 +206,19 @@ function instantiate(
   const bindings = new Map<string, Type | undefined>(typeParameters.map(({ text }) => [text, undefined]));
   const bound = (): PatternSymbol[] =>
     [...bindings.values()].map((type) => inferredArgument(context, type ?? UNKNOWN, site.name));
-  operands.forEach(
-    ({ lowered }, index) => lowered && infer(context, parameters[index].pattern, lowered.type, bindings),
-  );
+  // A collection decides its element type, which the other arguments then convert to.
+  const bareName = ({ pattern }: ast.Parameter): string =>
+    pattern.kind === "reference" && !pattern.typeArguments ? pattern.path[0].text : "";
+  const learn = (from: (parameter: ast.Parameter) => boolean): void =>
+    operands.forEach(
+      ({ lowered }, index) =>
+        lowered &&
+        from(parameters[index]) &&
+        infer(context, parameters[index].pattern, lowered.type, bindings),
+    );
+  learn((parameter) => !bareName(parameter));
+  const decided = new Map(bindings);
+  learn((parameter) => bareName(parameter) !== "" && !decided.get(bareName(parameter)));
   operands.forEach(({ value, lowered }, index) => {
     if (lowered || [...bindings.values()].every(Boolean)) return;
     const { pattern } = parameters[index];

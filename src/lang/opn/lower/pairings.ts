@@ -92,9 +92,9 @@ export function endpointsOf(operation: RecordSymbol, messages: readonly RecordSy
       !("connectedTo" in record.declaration && record.declaration.connectedTo),
   );
   const carries = (endpoint: RecordSymbol, message: RecordSymbol): boolean =>
-    Object.values(speculate(() => carriedBy(endpoint)) ?? {})
-      .flat()
-      .some((listed) => lineage(message).includes(listed));
+    (["accepts", "issues"] as const).some((direction) =>
+      speculate(() => carriedBy(endpoint))?.[direction].some((listed) => lineage(message).includes(listed)),
+    );
   const listing = servers.filter((endpoint) => carries(endpoint, operation));
   return listing.length > 0
     ? listing

@@ -70,8 +70,13 @@ function byWidth(encoding: Encoding, natural: number, most: number, make: (bits:
     if (width.kind === "conditional")
       return choose([{ when: width.condition, wire: spread(width.then) }, { wire: spread(width.otherwise) }]);
     const bits = constantSize(width);
-    if (bits !== undefined)
-      return bits > most ? fail(setting.value.span, `this type holds at most ${most} bits`) : make(bits);
+    if (bits !== undefined && bits > 64) fail(setting.value.span, "a number holds at most 64 bits");
+    if (bits !== undefined && bits > most)
+      setting.context.session.problems.warning(
+        setting.value.span,
+        `this type keeps only the last ${most} bits`,
+      );
+    if (bits !== undefined) return make(bits);
     const equals = (value: number): Expr => ({
       kind: "binary",
       operator: "==",
@@ -98,7 +103,13 @@ function integerWire(type: IntType, encoding: Encoding): Wire {
     if (bits === 0)
       return { kind: "mapped", inner: exactly(integer(0), { kind: "bytes" }), value: integer(0, type) };
     const make = (order: ByteOrder): Wire => ({ kind: "int", bits, signed: type.signed, order });
-    return bits > 8 && bits % 8 === 0 ? byOrder(encoding, make) : make("big");
+    const wire = bits > 8 && bits % 8 === 0 ? byOrder(encoding, make) : make("big");
+    if (bits <= type.bits) return wire;
+    return {
+      kind: "mapped",
+      inner: wire,
+      value: { kind: "convert", operand: { kind: "subject", type: { ...type, bits } }, type },
+    };
   });
 }
 

@@ -7,7 +7,7 @@ import { type Context, declareValue, fail, nestedScope, quote } from "../check/c
 import { cast, convert } from "../check/conversions.js";
 import { lookUp, ofKind } from "../check/lookup.js";
 import { typeOfPattern } from "../check/resolve.js";
-import { ANY_ENDPOINT, ANY_MESSAGE, typeName } from "../check/types.js";
+import { ANY_ENDPOINT, ANY_MESSAGE, NULL, typeName } from "../check/types.js";
 import { lowerStart } from "./actors.js";
 import { assign } from "./assignments.js";
 import { lowerBinders } from "./binders.js";
@@ -123,10 +123,7 @@ function lowerVariable(context: Context, { variable, value }: ast.StatementOf<"v
   const inside = nestedScope(context);
   const initial = session.attempt(() => {
     if (pattern && !declared) return undefined;
-    if (!value)
-      return declared
-        ? zeroOf(declared, pattern)
-        : fail(name, `"var ${name.text}" needs a value to take its type from`);
+    if (!value) return zeroOf(declared ?? NULL, pattern);
     const given = declared ? lowerAs(inside, value, declared) : lowerExpression(inside, value);
     return given.type.kind === "void" ? fail(value.span, "this gives no value") : given;
   });

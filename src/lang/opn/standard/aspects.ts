@@ -53,7 +53,8 @@ aspect Flow { any SourcePort; any DestinationPort; }
 aspect Pairing { string RequestFrame; string Latency; double RepeatSeconds; }
 aspect StopProcessing {}
 aspect UsageInfo { bool FrequentlyUsed; string LogicalGroup; int MaxLength; }
-aspect DeclarationInfo { bool Handcoded; bool AspectCompileToAttribute; string AspectDefaults; any OperatorKind; }
+aspect DeclarationInfo { bool Handcoded; bool AspectCompileToAttribute; string AspectDefaults; any OperatorKind;
+  bool GenerateGenericTypeInfoAsParameter; }
 
 pattern ReferenceKind = enum string { Include = "Include", Reference = "Reference" };
 type GlossaryTerm { string Name; string Description; }
@@ -63,6 +64,9 @@ aspect Documentation {
   string Applicability; ReferenceKind UsingKind; string ReferencedProtocolShortName;
   any EmbeddedType; string NameInDocumentation;
 }
+aspect MimeDescription { string Format; }
+aspect SupportsAliasing { any IsValid; }
+aspect Configurable { string Description; string Category; }
 aspect EmbeddedIn { string ParentProtocolName; }
 pattern RevisionClass = enum { Editorial, Major, Minor };
 pattern ProgramName = enum { MCP, MCPP, WSPP };

@@ -49,6 +49,12 @@ ${comparisons("binary", "binary")}
 ${comparisons("binary", "string")}
 extern int IndexOf(this binary x, string y);
 extern int IndexOf(this binary x, string y, int first);
+int LastIndexOf(this binary x, binary y, int last, int count) {
+  int first = last + 1 - count;
+  int found = x.Segment(first, count).LastIndexOf(y);
+  return found < 0 ? found : first + found;
+}
+binary ToBinary(this array<byte> x) { return x as binary; }
 extern binary Trim(this binary x);
 extern binary Reverse(this binary x);
 extern array<binary> Split(this binary x, binary separator);

@@ -32,6 +32,9 @@ annotation DiagnosisType DiagnosisTypes;
 annotation DiagnosisLevel DiagnosisLevels;
 extern array<any message> get Origins(this any message m);
 extern void set Origins(this any message m, array<any message> origins);
+annotation any any type#AssignedSourceData;
+any get SourceData(this any type m) { return m#AssignedSourceData ?? m.WireBytes(); }
+void set SourceData(this any type m, any data) { m#AssignedSourceData = data; }
 extern any endpoint GetTransport(this any endpoint x);
 extern T GetTransport<T>(this any endpoint x);
 extern bool HasField(any container, string name);
@@ -54,11 +57,15 @@ ${modality("May", [])}
 ${modality("Should", [])}
 
 interface Chunk {}
-type BinaryChunk : Chunk { int bitPosition; int bitLength; }
+// The guide spells these fields in lower case, and real files with a capital.
+type BinaryChunk : Chunk { int bitPosition; int bitLength; int BitPosition; int BitLength; }
 type CharacterChunk : Chunk { int charPosition; int charLength; }
 type XMLChunk : Chunk { string @xpath; }
 type DataChunks { any DataSource; array<Chunk> Chunks; }
-extern void AssociateField(this any container, string field, DataChunks chunks);
+DataChunks CreateDataChunks(any data, int firstBit, int bitCount) {
+  return new DataChunks{DataSource = data, Chunks = [new BinaryChunk{bitPosition = firstBit, bitLength = bitCount}]};
+}
+extern void AssociateField(this any container, string field, any chunks);
 extern void AssociateArrayField(this any container, string field, array<DataChunks> chunks);
 extern void AssociateArrayField(this any container, string field, map<int, DataChunks> chunks);
 extern void AssociateSetField<T>(this any container, string field, map<T, DataChunks> chunks);

@@ -7,6 +7,8 @@ const FORMAT_VALUES = ["a", "b", "c", "d", "e", "f", "g", "h", "i", "j"].map((na
 /** Numbers, enumerations, characters, formatting, dates and streams. */
 export const VALUES = `
 pattern AnyNumber = byte | sbyte | short | ushort | int | uint | long | ulong | float | double | decimal;
+pattern XsdPrimitiveTypes = AnyNumber | bool | string | binary | DateTime | TimeSpan;
+interface IComparable { int CompareTo(any other); }
 interface IComparable<T> { int CompareTo(T other); }
 ${forEach(NUMBERS, (type) => `extern ${type} Min(${type} x, ${type} y); extern ${type} Max(${type} x, ${type} y);`)}
 ${forEach(["int", "long", "double", "decimal"], (type) => `extern ${type} Abs(${type} x);`)}
