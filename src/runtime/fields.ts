@@ -24,7 +24,7 @@ export class FieldCatalog {
   private readonly records: RecordCatalogue;
   private readonly handles = new Map<string, FieldHandle | undefined>(FRAME_FIELDS);
 
-  constructor(private readonly program: Program) {
+  constructor(readonly program: Program) {
     this.records = RecordCatalogue.of(program);
   }
 
