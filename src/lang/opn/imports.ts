@@ -4,6 +4,7 @@ import { didYouMean } from "../../syntax/suggest.js";
 import type { SpecFiles } from "../front-end.js";
 import type { Document, Name } from "./ast.js";
 import { CAPTURE_SOURCES } from "./capture-modules.js";
+import { JOINERS, withoutModules } from "./joiners.js";
 import { parseDocument } from "./parser.js";
 import { STANDARD_SOURCES } from "./standard/index.js";
 
@@ -18,8 +19,6 @@ const HEADER = /^(?:\s|\/\/.*$|\/\*[^]*?\*\/)*(?:protocol|module)\s+([\p{L}\p{N}
 const WITHOUT_SOURCE =
   /^(Etw|EtwEvent|SazFile|Procmon|Technologies\..*|Microsoft_Windows_.*|Windows_Kernel_Trace)$/;
 const FUNCTIONS_WITHOUT_SOURCE = /\b(DecodeDotNetBinaryXml|ExtractNbfseDynamicDictionary)\(/;
-/** Nothing imports the modules that join Message Analyzer's capture endpoints to its link layers. */
-const JOINERS = ["PcapFileActors", "CapFileActors"];
 
 const parsedBuiltIns = new Map<SourceText, Document>();
 const BUILT_INS = [...STANDARD_SOURCES, ...CAPTURE_SOURCES].map(
@@ -156,27 +155,41 @@ class Importer {
     const causes = new Map<string, string>();
     const causeOf = ({ text }: Name): string | undefined =>
       causes.get(text) ?? (!this.modules.has(text) && WITHOUT_SOURCE.test(text) ? text : undefined);
-    let dropped = 0;
-    for (let before = -1; before < dropped;) {
-      before = dropped;
-      for (const module of this.ordered) {
-        for (const document of module.documents) {
-          const cause =
-            importsOf(document).map(causeOf).find(Boolean) ??
-            (before === 0 ? FUNCTIONS_WITHOUT_SOURCE.exec(document.source.text)?.[1] : undefined);
-          if (!cause) continue;
-          dropped++;
-          module.documents = module.documents.filter((other) => other !== document);
-          if (module.documents.length === 0) causes.set(module.name, cause);
-          if (asked.includes(module))
-            this.problems.note(
-              document.name,
-              `${module.name} is skipped: it needs ${cause}, which has no source`,
-            );
-        }
-      }
+    const dropped: Document[] = [];
+    const drop = (module: ModuleSource, document: Document, cause: string | undefined): void => {
+      if (!cause) return;
+      dropped.push(document);
+      module.documents = module.documents.filter((other) => other !== document);
+      if (module.documents.length === 0) causes.set(module.name, cause);
+      if (asked.includes(module))
+        this.problems.note(
+          document.name,
+          `${module.name} is skipped: it needs ${cause}, which has no source`,
+        );
+    };
+    const each = (visit: (module: ModuleSource, document: Document) => void): void =>
+      this.ordered.forEach((module) => module.documents.forEach((document) => visit(module, document)));
+    each((module, document) =>
+      drop(module, document, FUNCTIONS_WITHOUT_SOURCE.exec(document.source.text)?.[1]),
+    );
+    for (let before = -1; before < dropped.length;) {
+      before = dropped.length;
+      each((module, document) => {
+        const needed = importsOf(document).filter(
+          ({ text }) => !JOINERS.includes(module.name) || !this.modules.has(text),
+        );
+        drop(module, document, needed.map(causeOf).find(Boolean));
+      });
     }
-    return dropped > 0;
+    for (const module of JOINERS.flatMap((name) => this.modules.get(name) ?? [])) {
+      module.documents = module.documents.map((joiner) => {
+        const unavailable = dropped.filter(
+          ({ name }) => causes.has(name.text) && joiner.usings.some(({ text }) => text === name.text),
+        );
+        return unavailable.length > 0 ? withoutModules(joiner, unavailable) : joiner;
+      });
+    }
+    return dropped.length > 0;
   }
 }
 
