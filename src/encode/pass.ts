@@ -20,7 +20,8 @@ export interface Guesses {
 /** One attempt to write a message: its output, its problems, and the reasoning about its blanks. */
 export class Pass {
   readonly writer = new BitWriter();
-  readonly problems: EncodeProblem[] = [];
+  /** Each with the blanks that it rests on: it counts only if they have been solved. */
+  readonly problems: { readonly problem: EncodeProblem; readonly restsOn: readonly Blank[] }[] = [];
   /** The blanks that were written, and so need a value. */
   readonly written: Blank[] = [];
   readonly frames = new Map<Struct, Frame>();
@@ -33,8 +34,8 @@ export class Pass {
     private readonly formulas: Formulas,
   ) {}
 
-  refuse(path: string, message: string, spec?: Place): void {
-    this.problems.push({ path, message, ...(spec && { spec }) });
+  refuse(path: string, message: string, spec?: Place, restsOn: readonly Blank[] = []): void {
+    this.problems.push({ problem: { path, message, ...(spec && { spec }) }, restsOn });
   }
 
   blank(frame: Frame, name: string, bounds: Bounds, isBoolean: boolean): Blank {

@@ -199,6 +199,7 @@ export class RecordWriter {
         frame.pathOf(field),
         `expected a value with which the message can go on${found}`,
         chosen?.at ?? at,
+        chosen?.when && pass.blanksOf(chosen.when, frame),
       );
     }
     return chosen?.to;

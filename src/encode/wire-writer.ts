@@ -142,6 +142,7 @@ export class WireWriter {
       path,
       value === undefined || typeof value === "object" ? text : `${text}, found ${String(value)}`,
       at,
+      pass.blanksOf(condition, frame),
     );
   }
 
@@ -344,7 +345,12 @@ export class WireWriter {
       );
       const because =
         names.size > 0 ? `, as ${[...names].join(" and ")} say${names.size === 1 ? "s" : ""}` : "";
-      pass.refuse(path, `expected ${describe(wanted)}${because}, found ${describe(actual)}`, field.at);
+      pass.refuse(
+        path,
+        `expected ${describe(wanted)}${because}, found ${describe(actual)}`,
+        field.at,
+        pass.blanksOf(expr, frame),
+      );
     }
   }
 

@@ -40,18 +40,14 @@ export function writeMessage(
   }
 }
 
-/** A check that fails on the guess for a missing field says nothing new; nor does a blank that a faulty field would have set. */
+/** The causes alone: a field that is faulty leaves its length unsolved, and a check on an unsolved length fails. */
 function problemsOf(pass: Pass): EncodeProblem[] {
-  const missing = pass.written.filter(
-    (blank) => !pass.isSolved(blank) && !(pass.problems.length > 0 && blank.owner),
-  );
-  const paths = new Set(missing.map(({ path }) => path));
-  return [
-    ...missing.map(({ path, frame, index }) => ({
-      path,
-      message: "is missing",
-      spec: frame.struct.shape.fields[index].at,
-    })),
-    ...pass.problems.filter(({ path }) => !paths.has(path)),
-  ];
+  const unsolved = new Set(pass.written.filter((blank) => !pass.isSolved(blank)));
+  const found = pass.problems.filter(({ restsOn }) => !restsOn.some((blank) => unsolved.has(blank)));
+  if (found.length > 0) return found.map(({ problem }) => problem);
+  return Array.from(unsolved, ({ path, frame, index }) => ({
+    path,
+    message: "is missing",
+    spec: frame.struct.shape.fields[index].at,
+  }));
 }
