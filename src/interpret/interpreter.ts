@@ -45,6 +45,7 @@ export class Interpreter {
   /** By shape number. */
   private readonly factories: (() => Struct)[] = [];
   private readonly derivations: Routine[][] = [];
+  private readonly findCallable = (id: Id): Callable => this.callable(id);
 
   constructor(
     readonly program: Program,
@@ -53,7 +54,7 @@ export class Interpreter {
     readonly limits: Limits,
   ) {
     this.budget = new Budget(limits);
-    shapes.callable = (id) => this.callable(id);
+    this.resetBudget();
   }
 
   expression(expr: Expr): Evaluate {
@@ -129,6 +130,8 @@ export class Interpreter {
 
   resetBudget(): void {
     this.budget.reset();
+    // Interpreters may share shapes, and the one at work must be the one that runs `Equals`.
+    this.shapes.callable = this.findCallable;
   }
 
   /** The value of `expr`, if it is the same whenever it is evaluated. */

@@ -22,10 +22,22 @@ export function capturedSlots(root: unknown, collecting: boolean): number[] {
   return [...slots];
 }
 
-/** A whole pattern, whose collecting captures start empty. */
+let patternsAround = 0;
+
+/** For a pattern whose collecting captures somebody else empties. That goes for tests in its conditions too. */
+export function compileInnerPattern(interpreter: Interpreter, pattern: Pattern): Match {
+  patternsAround++;
+  try {
+    return compilePattern(interpreter, pattern);
+  } finally {
+    patternsAround--;
+  }
+}
+
+/** The collecting captures of an outermost pattern start empty. */
 export function compileWholePattern(interpreter: Interpreter, pattern: Pattern): Match {
-  const match = compilePattern(interpreter, pattern);
-  const collecting = capturedSlots(pattern, true);
+  const match = compileInnerPattern(interpreter, pattern);
+  const collecting = patternsAround > 0 ? [] : capturedSlots(pattern, true);
   if (collecting.length === 0) return match;
   return (env, value) => {
     for (const slot of collecting) env.locals[slot] = [];

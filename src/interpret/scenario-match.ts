@@ -3,7 +3,7 @@ import type { Scenario } from "../model/scenario.js";
 import type { Place } from "../syntax/source.js";
 import type { Env } from "./host.js";
 import type { Interpreter } from "./interpreter.js";
-import { compilePattern } from "./patterns.js";
+import { compileInnerPattern } from "./patterns.js";
 import type { Struct } from "./struct.js";
 import type { Value } from "./value.js";
 
@@ -93,7 +93,7 @@ export function compileScenario(interpreter: Interpreter, scenario: Scenario): M
 function compileForm(interpreter: Interpreter, scenario: Scenario): Matcher {
   switch (scenario.form) {
     case "message": {
-      const matches = compilePattern(interpreter, scenario.pattern);
+      const matches = compileInnerPattern(interpreter, scenario.pattern);
       return function* (attempt) {
         while (attempt.waits) yield;
         const next = attempt.history.at(attempt.position);

@@ -13,9 +13,10 @@ import { loadFlaggedSpecs } from "../spec-flags.js";
 export const command = defineCommand({
   usage: "SPEC",
   description:
-    "Run the behaviour in a spec: an APT process, a RecordFlux or wirespec machine, or a Vigor function.",
+    "Run the behaviour in a spec: an APT process, a RecordFlux or wirespec machine, a Vigor function, or an OPN function.",
   flags: RUN_FLAGS,
   examples: [
+    "run tools.opn --call Tools.Describe --param port=53",
     "run echo.ap --listen 127.0.0.1:7000 --trace",
     "run server.rflx --channel Net=udp:127.0.0.1:6969",
     "run nat/spec.py --in 0=inside.pcap --out 1=outside.pcap --param public_ip=192.0.2.1",
@@ -26,6 +27,8 @@ export const command = defineCommand({
     if (file === undefined) throw new UsageError("name the spec to run");
     const seconds = options.duration === undefined ? undefined : parseSeconds("--duration", options.duration);
     const specs = await loadFlaggedSpecs(options, operands);
+    if (options.call !== undefined)
+      return (await import("../players/call.js")).callFunction(specs, options.call, options.param);
     const { definition, player } = await choosePlayer(specs, file, RUN_FLAGS, options);
     if (!player.run)
       throw new UsageError(`${definition.name} is ${player.what}, which cannot run`, "use conform");

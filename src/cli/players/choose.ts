@@ -10,6 +10,7 @@ import type { Player } from "./player.js";
 const PLAYERS = new Map<string, () => Promise<{ player: Player }>>([
   ["channelMachine", () => import("./channel-machine.js")],
   ["eventMachine", () => import("./event-machine.js")],
+  ["scenario", () => import("./scenario.js")],
 ]);
 
 const EVERY_PLAYERS_FLAGS = ["machine", "trace", "duration", "format", ...Object.keys(SPEC_FLAGS)];

@@ -7,11 +7,16 @@ const SHARED_FLAGS = {
   address: { value: "NAME=HOST:PORT", repeat: true, help: "APT: give an address its first value" },
   in: { value: "PORT=FILE", repeat: true, help: "Vigor: the frames that came in on a port" },
   out: { value: "PORT=FILE", repeat: true, help: "Vigor: the frames that go out of a port" },
-  param: { value: "NAME=VALUE", repeat: true, help: "Vigor: set a parameter, a constant or TABLE.capacity" },
+  param: {
+    value: "NAME=VALUE",
+    repeat: true,
+    help: "set a parameter; for Vigor also a constant or TABLE.capacity",
+  },
   state: { value: "FILE.json", help: "Vigor: fixed entries of its tables" },
 } as const;
 
 export const RUN_FLAGS = {
+  call: { value: "MODULE.FUNCTION", help: "OPN: call a function and print its result as JSON" },
   trace: { help: "print each state and message as a line of JSON" },
   duration: { value: "S", help: "stop after this many seconds" },
   channel: {

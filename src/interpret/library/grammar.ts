@@ -1,12 +1,13 @@
 import type { Expr } from "../../model/expression.js";
 import { LinearRegex } from "../../primitives/regex.js";
 import { decodeText, encodeText, type TextCodec } from "../../primitives/text.js";
-import type { BitStream } from "../bytes.js";
+import type { BitStream, Bytes } from "../bytes.js";
+import { compareBytes } from "../equality.js";
 import type { Env, Evaluate } from "../host.js";
 import type { Interpreter } from "../interpreter.js";
 import type { Value } from "../value.js";
 import { strict, type Call, type Library } from "./intrinsic.js";
-import { byteAt } from "./streams.js";
+import { byteAt, peekBits } from "./streams.js";
 import { codecOf } from "./strings.js";
 
 /** The length of a terminal at `from`, or -1. */
@@ -131,6 +132,14 @@ export const GRAMMAR: Library = {
     let value = 0;
     for (let bit = 0; bit < bits; bit++) value = 2 * value + (byteAt(bytes, from + bit) >> 7);
     return value;
+  }),
+  "grammar.bytes": strict((stream: BitStream, expected: Bytes) => {
+    const bits = 8 * expected.length;
+    const matches =
+      stream.position + bits <= 8 * stream.bytes.length &&
+      compareBytes(peekBits(stream, stream.position, bits), expected) === 0;
+    if (matches) stream.position += bits;
+    return matches;
   }),
   /** Whether the test holds; if not, the stream is back where it was. */
   "grammar.attempt"(interpreter, call) {

@@ -43,6 +43,14 @@ function associate(container: Struct, name: string, chunks: Value): undefined {
 export const MESSAGES: Library = {
   Copy: strict(copy),
   Freeze: lenient((value: Value) => value),
+  IsRecord: lenient((value: Value) => value instanceof Struct),
+  IsMessage: lenient((value: Value) => value instanceof Struct && value.shape.def.message === true),
+  IsEndpoint: prepared(
+    ({ program }) =>
+      (value: Value) =>
+        value instanceof Struct && program.has("endpoints", value.shape.def.id),
+    lenient,
+  ),
   GetHashCode: lenient(hashCode),
   Origins: lenient((message: Struct | null, ...assigned: (Struct[] | null)[]) => {
     if (!message) throw new SpecFault("the message whose origins are used is null", undefined);

@@ -25,7 +25,7 @@ function peekByte(stream: BitStream, offset: number): number {
 }
 
 /** A last byte that is not full has its bits at the top. */
-function peekBits(stream: BitStream, offset: number, bits: number): Bytes {
+export function peekBits(stream: BitStream, offset: number, bits: number): Bytes {
   checkRange(stream, offset, bits);
   if (offset % 8 === 0 && bits % 8 === 0) return stream.bytes.slice(offset / 8, (offset + bits) / 8);
   const data = Uint8Array.from({ length: Math.ceil(bits / 8) }, (_, at) =>

@@ -1,6 +1,6 @@
 import type { Module } from "../../model/module.js";
 import type { EnumDef } from "../../model/type.js";
-import { fail, newFrame, type Session } from "./check/context.js";
+import { newFrame, type Session } from "./check/context.js";
 import { isEndpoint } from "./check/inheritance.js";
 import { resolveRecord, typeOfEnum, typeOfPattern, typeOfVariable } from "./check/resolve.js";
 import {
@@ -11,6 +11,7 @@ import {
   type PatternSymbol,
   type RecordSymbol,
 } from "./check/symbols.js";
+import { lowerSyntax } from "./grammar/rules.js";
 import { lowerActor } from "./lower/actors.js";
 import { checkAspects } from "./lower/aspects.js";
 import { initialOf, startsNull, valueOfEnumMember, zeroOf } from "./lower/constants.js";
@@ -22,6 +23,7 @@ import { lowerPairing } from "./lower/pairings.js";
 import { lowerPattern } from "./lower/patterns.js";
 import { lowerRecord } from "./lower/records.js";
 import { lowerTables } from "./lower/tables.js";
+import { lowerScenarioDeclaration, lowerVirtualOperation } from "./scenario/observers.js";
 
 /** Checks and lowers every declared symbol, and the instances of generics that those ask for. */
 export function lowerModules(session: Session): Module[] {
@@ -61,9 +63,9 @@ function lowerSymbol(symbol: OpnSymbol): unknown {
     case "pattern":
       return checkPattern(symbol);
     case "syntax":
-      return fail(symbol.declaration.name, "syntax rules are not supported");
+      return lowerSyntax(symbol);
     case "scenario":
-      return fail(symbol.declaration.name, "scenarios are not supported");
+      return lowerScenarioDeclaration(symbol);
     default:
       return undefined;
   }
@@ -85,10 +87,7 @@ function lowerContainer(record: RecordSymbol): void {
     declaration.scenario &&
     !lowerPairing(record, declaration.scenario)
   ) {
-    fail(
-      declaration.scenario.span,
-      "a virtual operation of more than a request and its response is not supported",
-    );
+    lowerVirtualOperation(record, declaration);
   }
 }
 

@@ -18,6 +18,7 @@ import { readField } from "./names.js";
 import { allOf } from "./operators.js";
 import { fieldTests, lowerTest } from "./patterns.js";
 import { lowerStatement } from "./statements.js";
+import { lowerScenarioRule } from "../scenario/observers.js";
 
 /** The endpoint that a rule listens to, and the actor's parameter that holds it. */
 export interface Listener {
@@ -45,7 +46,13 @@ export function lowerActor(record: RecordSymbol): ActorDef | undefined {
   const destructors: NonNullable<ActorDef["destructors"]> = [];
   for (const member of declaration.members) {
     session.attempt(() => {
-      if (member.kind === "observe" || member.kind === "process") rules.push(lowerRule(record, member));
+      if ("trigger" in member && member.trigger.kind === "scenario") {
+        const observer = lowerScenarioRule(record, member, member.trigger);
+        rules.push(...observer.rules);
+        // First, so that the actor's own destructor sees the last matches.
+        destructors.unshift(...observer.destructors);
+      } else if (member.kind === "observe" || member.kind === "process")
+        rules.push(lowerRule(record, member));
       else if (member.kind === "rule" && declaration.kind === "binding")
         rules.push(lowerRule(record, bindingRule(record, declaration, member)));
       else if (member.kind === "method" && member.role === "destructor")
@@ -123,8 +130,7 @@ export function messageTest(context: Context, message: Expr, pattern: ast.Patter
 
 function lowerRule(actor: RecordSymbol, rule: ast.RuleDeclaration): RuleDef {
   const { endpoint, parameter } = listenerOf(actor, rule.endpoint);
-  const { trigger } = rule;
-  if (trigger.kind === "scenario") return fail(trigger.scenario.span, "scenarios in rules are not supported");
+  const trigger = rule.trigger as ast.RuleDeclaration["trigger"] & { kind: "message" };
   if (rule.kind === "process" && "connectedTo" in endpoint.declaration && endpoint.declaration.connectedTo)
     fail(rule.name, 'a client endpoint takes only "observe" rules');
   const context: Context = { ...newFrame(actor.context), inRule: true, returns: { type: VOID } };

@@ -16,6 +16,7 @@ import type { CallSite } from "./overloads.js";
 import { enumTest } from "./patterns.js";
 import { fixedBits } from "./sizes.js";
 import { lowerWire } from "./wires.js";
+import { decodeTextAs } from "../grammar/terminals.js";
 
 /** The functions whose type argument is more than a type. Any other name gives nothing. */
 export function lowerBuiltIn(context: Context, site: CallSite, span: Span): Expr | undefined {
@@ -33,6 +34,12 @@ export function lowerBuiltIn(context: Context, site: CallSite, span: Span): Expr
       const inferred =
         !typeArguments && expected && ({ kind: "inferred", type: withoutOptional(expected), span } as const);
       return decodeBinary(context, inferred || typeArgument(), lowerExpression(context, given[0]), span);
+    }
+    case "TextDecoder": {
+      takes(1);
+      const inferred =
+        !typeArguments && expected && ({ kind: "inferred", type: withoutOptional(expected), span } as const);
+      return decodeTextAs(context, inferred || typeArgument(), lowerExpression(context, given[0]), span);
     }
     case "TypeOf":
       takes(0);

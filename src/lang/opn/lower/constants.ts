@@ -21,6 +21,7 @@ import {
 } from "../check/types.js";
 import { lowerAs, lowerExpression } from "./expressions.js";
 import { pathOf } from "./names.js";
+import { lowerTreeLiteral } from "./trees.js";
 
 export const TRUE: Expr = { kind: "literal", value: true, type: BOOL };
 export const FALSE: Expr = { kind: "literal", value: false, type: BOOL };
@@ -77,7 +78,7 @@ export function lowerLiteral(literal: ast.Literal): Expr {
       return { kind, value: literal.value, type: { kind: literal.type } };
     case "xml":
     case "json":
-      return fail(literal.span, `${literal.type} literals are not supported`);
+      return lowerTreeLiteral(literal.type, literal.value, literal.span);
   }
 }
 

@@ -15,6 +15,7 @@ import { lowerAnnotation, lowerMember, lowerName, selfOf } from "./names.js";
 import { lowerBinary, lowerCast, lowerIndex, lowerUnary } from "./operators.js";
 import { lowerTest } from "./patterns.js";
 import { lowerStatement } from "./statements.js";
+import { lowerSelect } from "./trees.js";
 
 /** `expected` only guides lambdas, function names and bare enum members; the result is not converted to it. */
 export function lowerExpression(context: Context, expression: ast.Expression, expected?: Type): Expr {
@@ -97,7 +98,7 @@ export function lowerExpression(context: Context, expression: ast.Expression, ex
       };
     }
     case "select":
-      return fail(span, "XPath selection is not supported");
+      return lowerSelect(context, expression);
   }
 }
 

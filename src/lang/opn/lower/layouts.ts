@@ -23,6 +23,7 @@ import { readField } from "./names.js";
 import { byteOrderOf } from "./scalar-wires.js";
 import { constantSize, lowerSize } from "./sizes.js";
 import { checked, lowerWire } from "./wires.js";
+import { lowerMarkup } from "./trees.js";
 
 /** A record's fields, those of its base included, and what decoding it takes. */
 export interface Layout {
@@ -102,6 +103,7 @@ function lowerField(symbol: FieldSymbol, layout: Layout): FieldDef {
     name,
     type,
     ...lowerDisplay(symbol.context, aspects, type, pattern),
+    ...lowerMarkup(symbol.context, aspects),
     at: placeOf(declaration.name),
   };
   const isVirtual = "scenario" in owner.declaration && owner.declaration.scenario !== undefined;

@@ -27,6 +27,7 @@ import { integer, readGlobal, valueOfEnumMember } from "./constants.js";
 import { transportNamed } from "./endpoints.js";
 import { lowerExpression } from "./expressions.js";
 import { callBest, type Candidate, candidatesNamed, candidatesOn } from "./overloads.js";
+import { ruleAsFunction } from "../grammar/rules.js";
 
 type Named = ast.ExpressionOf<"name" | "member">;
 
@@ -211,10 +212,9 @@ export function lowerMember(context: Context, expression: ast.ExpressionOf<"memb
 }
 
 export function asCandidates(symbols: readonly OpnSymbol[]): Candidate[] {
-  return symbols.filter(ofKind("function", "syntax")).flatMap((symbol) => {
-    if (symbol.kind === "syntax") fail(symbol.declaration.name, "syntax rules are not supported");
-    return [{ symbol, level: 0 }];
-  });
+  return symbols
+    .filter(ofKind("function", "syntax"))
+    .map((symbol) => ({ symbol: symbol.kind === "syntax" ? ruleAsFunction(symbol) : symbol, level: 0 }));
 }
 
 export function failNoMember(context: Context, target: Expr, name: ast.Name): never {

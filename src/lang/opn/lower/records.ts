@@ -7,6 +7,7 @@ import { Undecodable } from "./decodable.js";
 import { lowerDisplay, lowerLayer } from "./display.js";
 import { methodTable } from "./functions.js";
 import { isOnWire, layoutOf, stepsOf } from "./layouts.js";
+import { lowerMarkup } from "./trees.js";
 
 export function lowerRecord(record: RecordSymbol): RecordDef {
   const { id, context, declaration } = record;
@@ -26,6 +27,7 @@ export function lowerRecord(record: RecordSymbol): RecordDef {
     ...(methods.length > 0 && { methods }),
     ...lowerDisplay(context, declaration.aspects, record.type),
     ...lowerLayer(record),
+    ...lowerMarkup(context, declaration.aspects, true),
     at: placeOf(declaration.name),
   };
   if (!isOnWire(record))

@@ -51,6 +51,21 @@ pattern LogLevel = enum { Error = 1, Warning = 2, Info = 4 };
 extern void DispatchLog(any x);
 extern void DispatchLog(LogLevel level, any x);
 
+int LogIndentLevel = 0;
+int LogIndentSize = 4;
+bool AutoFlushLog = false;
+void FlushLog() {}
+void IndentLog() { LogIndentLevel++; }
+void UnindentLog() { LogIndentLevel = Max(LogIndentLevel - 1, 0); }
+void Log(any x) { DispatchLog("".PadLeft(LogIndentLevel * LogIndentSize, ' ') + (x as string)); }
+void LogLine(any x) { Log(x); }
+T Log<T>(T x, string text) { Log(text); return x; }
+T LogLine<T>(T x, string text) { Log(text); return x; }
+void LogIf(bool condition, any x) { if (condition) Log(x); }
+void LogLineIf(bool condition, any x) { if (condition) Log(x); }
+void LogError(string text) { DispatchLog(LogLevel.Error, text); }
+void LogWarning(string text) { DispatchLog(LogLevel.Warning, text); }
+
 pattern Modality = enum { MAY, SHOULD };
 ${modality("Option", ["Modality modality"])}
 ${modality("May", [])}

@@ -1,0 +1,100 @@
+import { parseJson } from "../../../interpret/trees/json.js";
+import { parseXml } from "../../../interpret/trees/tree.js";
+import { DEFAULT_LIMITS } from "../../../limits.js";
+import type { Expr } from "../../../model/expression.js";
+import type { Markup } from "../../../model/markup.js";
+import { STRING, type Type } from "../../../model/type.js";
+import { loadXml } from "../../../primitives/packages.js";
+import { placeOf, type Span } from "../../../syntax/source.js";
+import type * as ast from "../ast.js";
+import { type Context, fail } from "../check/context.js";
+import { arrayOf, typeName } from "../check/types.js";
+import { aspectsNamed, property } from "./aspects.js";
+import { text } from "./constants.js";
+import { constantFlag, constantText, memberName } from "./encoding.js";
+import { lowerExpression } from "./expressions.js";
+import { present } from "./names.js";
+
+/** The braces of `json{…}` are those of an object, unless they hold a whole value. */
+export function lowerTreeLiteral(format: "xml" | "json", source: string, span: Span): Expr {
+  const parse = format === "xml" ? parseXml : parseJson;
+  const candidates = format === "xml" ? [source] : [`{${source}}`, source];
+  const document =
+    candidates.find((candidate) => parse(candidate, DEFAULT_LIMITS.depth)) ??
+    fail(span, `this is not well-formed ${format.toUpperCase()}`);
+  return {
+    kind: "intrinsic",
+    name: format === "xml" ? "BuildXml" : "BuildJson",
+    arguments: [text(document)],
+    type: { kind: "extern", name: format },
+  };
+}
+
+export function lowerSelect(context: Context, { target, xpath, span }: ast.ExpressionOf<"select">): Expr {
+  const value = present(context, lowerExpression(context, target));
+  const isTree = value.type.kind === "extern" && ["xml", "json", "treedata"].includes(value.type.name);
+  if (!isTree && value.type.kind !== "record" && value.type.kind !== "any")
+    fail(target.span, `XPath selects from a tree or a record, not from ${typeName(value.type)}`);
+  const path = xpath.trim();
+  try {
+    (loadXml().xpath as unknown as { parse(path: string): unknown }).parse(path);
+  } catch {
+    fail(span, "this is not an XPath expression");
+  }
+  const entries = [...context.document.xmlNamespaces].map(([prefix, uri]) => ({
+    key: text(prefix),
+    value: text(uri),
+  }));
+  const namespaces: Expr = { kind: "map", entries, type: { kind: "map", key: STRING, value: STRING } };
+  const element: Type = isTree ? value.type : { kind: "extern", name: "xml" };
+  return {
+    kind: "intrinsic",
+    name: "GetMany",
+    arguments: [value, text(path), namespaces],
+    type: arrayOf(element),
+    at: placeOf(span),
+  };
+}
+
+/** What `XmlEncoding` and `JsonEncoding` say about a record or a field. */
+export function lowerMarkup(
+  context: Context,
+  aspects: readonly ast.Aspect[],
+  isRecord = false,
+): { markup?: Markup } {
+  const own = aspectsNamed(
+    aspects,
+    "XmlEncoding",
+    "XmlEncodingDefaults",
+    "JsonEncoding",
+    "JsonEncodingDefaults",
+  );
+  const around = aspectsNamed(
+    [...(context.owner?.declaration.aspects ?? []), ...context.document.aspects],
+    "XmlEncodingDefaults",
+  );
+  const find = (among: ast.Aspect[], name: string): ast.Expression | undefined =>
+    among.map((aspect) => property(aspect, name)).find(Boolean);
+  const textOf = (value: ast.Expression | undefined): string | undefined =>
+    value && constantText(context, value);
+  const member = (name: string): string | undefined => {
+    const value = find([...own, ...around], name);
+    return value && memberName(context, lowerExpression(context, value));
+  };
+  const ignored = constantFlag(context, find(aspectsNamed(aspects, "Encoding"), "Ignore"));
+  if (own.length + around.length === 0) return ignored ? { markup: { ignored } } : {};
+  const kind = member("Kind");
+  const wildcard = constantFlag(context, find(own, "IsAny"));
+  const inherits = isRecord || (!wildcard && kind !== "Attribute");
+  const markup: Markup = {
+    name: textOf(find(own, "Name")),
+    namespace: textOf(find(inherits ? [...own, ...around] : own, "Namespace")),
+    as: kind === "Attribute" ? "attribute" : kind === "Text" || kind === "CData" ? "text" : undefined,
+    wildcard,
+    itemName: textOf(find(own, "ArrayItemName")),
+    itemNamespace: textOf(find(own, "ArrayItemNamespace")),
+    unordered: (member("Order") ?? "Sequence") !== "Sequence",
+    ignored,
+  };
+  return { markup };
+}
