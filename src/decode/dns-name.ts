@@ -6,6 +6,9 @@ const LONGEST_NAME = 255;
 /** A name of 255 bytes has at most this many labels, and so needs at most this many pointers. */
 const MOST_POINTERS = 127;
 
+/** The name without labels, as Wireshark spells it. */
+const ROOT = "<Root>";
+
 const utf8 = new TextDecoder();
 
 /** An RFC 1035 name. LINK is where pointers count from, and EXTRA the length of the text. */
@@ -61,6 +64,7 @@ export const dnsNameNode: WireNode = wireNode(
       if (count > 0) codes[count++] = 0x2e;
       for (const end = at + size; at < end; at++) bitsSeen |= codes[count++] = data[at];
     }
+    if (count === 0) return ROOT;
     return bitsSeen < 0x80 ? String.fromCharCode(...codes) : utf8.decode(Uint8Array.from(codes));
   },
 );

@@ -28,8 +28,7 @@ export class Dissector {
   readonly network: Network;
   private readonly links: Table;
   private source = inputSource();
-  private firstSeconds = NaN;
-  private firstNanoseconds = 0;
+  private lastNanoseconds = 0;
 
   constructor(program: Program, options: DissectorOptions = {}) {
     this.network = new Network(program, options);
@@ -112,14 +111,14 @@ export class Dissector {
   private setTime(frame: Frame, seconds: number, nanoseconds: number): void {
     frame.nanoseconds = nanoseconds;
     if (nanoseconds === NONE) return;
-    if (Number.isNaN(this.firstSeconds)) {
-      this.firstSeconds = seconds;
-      this.firstNanoseconds = nanoseconds;
+    if (Number.isNaN(frame.firstSeconds)) {
+      frame.firstSeconds = frame.seconds = seconds;
+      frame.firstNanoseconds = this.lastNanoseconds = nanoseconds;
     }
-    const sinceFirst = (seconds - this.firstSeconds) * NANOSECONDS + (nanoseconds - this.firstNanoseconds);
-    frame.sincePrevious = sinceFirst - frame.sinceFirst;
-    frame.sinceFirst = sinceFirst;
+    frame.sinceFirst = (seconds - frame.firstSeconds) * NANOSECONDS + (nanoseconds - frame.firstNanoseconds);
+    frame.sincePrevious = (seconds - frame.seconds) * NANOSECONDS + (nanoseconds - this.lastNanoseconds);
     frame.seconds = seconds;
+    this.lastNanoseconds = nanoseconds;
   }
 
   private shedStreams(): void {

@@ -76,7 +76,7 @@ const FIELDS = [
   time("frame.time_epoch", (frame) =>
     narrow(BigInt(frame.seconds) * 1_000_000_000n + BigInt(frame.nanoseconds)),
   ),
-  time("frame.time_relative", (frame) => frame.sinceFirst),
+  time("frame.time_relative", (frame) => frame.exactSinceFirst),
   time("frame.time_delta", (frame) => frame.sincePrevious),
   new FrameField("frame.interface_id", COUNT, ({ interfaceId }) =>
     interfaceId === NONE ? undefined : interfaceId,

@@ -45,6 +45,9 @@ export class Frame {
   /** Nanoseconds since the first frame, and since the one before. Exact for up to 104 days. */
   sinceFirst = 0;
   sincePrevious = 0;
+  /** The time of the first frame that has one. */
+  firstSeconds = NaN;
+  firstNanoseconds = 0;
   /** Where it came from; valid only until the next batch is read. */
   batch: FrameBatch | null = null;
   index = 0;
@@ -61,6 +64,13 @@ export class Frame {
 
   get hasTime(): boolean {
     return this.nanoseconds !== NONE;
+  }
+
+  /** `sinceFirst` without its limit, for captures that were merged from different years. */
+  get exactSinceFirst(): number | bigint {
+    if (Number.isSafeInteger(this.sinceFirst) || !this.hasTime) return this.sinceFirst;
+    const seconds = BigInt(this.seconds - this.firstSeconds);
+    return seconds * BigInt(NANOSECONDS) + BigInt(this.nanoseconds - this.firstNanoseconds);
   }
 
   /** Capture time in seconds, for expiry. */

@@ -11,6 +11,9 @@ import type { Network } from "./network.js";
 /** The first few instances over a conversation are part of it, and go when it does. */
 const UNCOUNTED_CHILDREN = 2;
 
+/** Idle conversations that hold no bytes may fill this share of the limit, so that a quiet one keeps its number. */
+const IDLE_SHARE = 1 / 32;
+
 /** Creates, finds and removes endpoint instances, and keeps their number within the limits. */
 export class Instances {
   readonly flows = new FlowTable();
@@ -79,6 +82,7 @@ export class Instances {
     for (let instance = this.oldest; instance !== null; instance = this.oldest) {
       const idle = frame.seconds - instance.lastUsed > limits.idleSeconds;
       if (!idle && this.count <= limits.flows) return;
+      if (this.count <= limits.flows * IDLE_SHARE && instance.holding === null) return;
       const reason = idle ? `idle for ${limits.idleSeconds} s` : `more than ${limits.flows} flows`;
       const bytes = this.delete(instance);
       const lost = bytes > 0 ? `, and ${sizeText(bytes * 8)} of its stream are lost` : "";

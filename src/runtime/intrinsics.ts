@@ -47,7 +47,7 @@ export function networkIntrinsic(expr: Expr & { kind: "intrinsic" }, network: Ne
     case "LinkType":
       return () => frameIn(network).link;
     case "FrameTime":
-      return () => frameIn(network).sinceFirst;
+      return () => frameIn(network).exactSinceFirst;
     case "MissingBytes":
       return () => Math.max(0, frameIn(network).length - frameIn(network).captured);
     case "IsQuoted":

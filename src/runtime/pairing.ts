@@ -12,7 +12,7 @@ import type { Route } from "./route.js";
 
 interface OpenRequest {
   readonly frame: number;
-  readonly time: number;
+  readonly time: number | bigint;
   /** Kept only if the operation is built. */
   readonly message: Struct | null;
 }
@@ -22,6 +22,10 @@ type OpenRequests = Map<string | number, OpenRequest[]>;
 /** Unanswered keys in one conversation, and unanswered requests under one key; the oldest is forgotten. */
 const MOST_OPEN = 4096;
 const NANOSECONDS = 1e9;
+
+function elapsed(from: number | bigint, to: number | bigint): number {
+  return typeof from === "number" && typeof to === "number" ? to - from : Number(BigInt(to) - BigInt(from));
+}
 
 /** What one message type does in a pairing: it opens requests, or answers them. */
 export class PairingRole {
@@ -71,14 +75,18 @@ export class PairingRole {
   }
 
   private ask(open: OpenRequests, key: string | number, delivery: Delivery): void {
-    const { number, sinceFirst } = this.network.frame;
+    const { number, exactSinceFirst: time } = this.network.frame;
     const { repeatSeconds } = this.def;
     const earlier = open.get(key);
-    if (earlier && repeatSeconds !== undefined && sinceFirst - earlier[0].time < repeatSeconds * NANOSECONDS)
+    if (
+      earlier &&
+      repeatSeconds !== undefined &&
+      elapsed(earlier[0].time, time) < repeatSeconds * NANOSECONDS
+    )
       return;
     const message = this.builds ? this.network.messageOf(delivery) : null;
     retain(message);
-    const request = { frame: number, time: sinceFirst, message };
+    const request = { frame: number, time, message };
     if (!earlier || repeatSeconds !== undefined) open.set(key, [request]);
     else if (earlier.push(request) > MOST_OPEN) earlier.shift();
     if (open.size > MOST_OPEN) open.delete(open.keys().next().value as string | number);
@@ -87,7 +95,7 @@ export class PairingRole {
   private answer(request: OpenRequest, instance: Instance, delivery: Delivery): void {
     const { def, network } = this;
     const response = network.messageOf(delivery);
-    const latency = network.frame.sinceFirst - request.time;
+    const latency = elapsed(request.time, network.frame.exactSinceFirst);
     if (def.requestFrame) annotate(response, def.requestFrame, request.frame);
     if (def.latency) annotate(response, def.latency, latency);
     network.options.onPaired?.(def.name, latency, request.frame);

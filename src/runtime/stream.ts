@@ -142,6 +142,7 @@ export class Stream implements StreamSink {
   close(): void {
     if (this.closed || this.busy) return;
     this.closed = true;
+    this.last = null;
     this.drain(0, "closed");
     const left = this.buffer?.length ?? 0;
     if (left > 0 && this.duplex.attachment && this.lost === null) {
@@ -152,6 +153,9 @@ export class Stream implements StreamSink {
       );
     }
     this.dropBuffer();
+    // A reset may be forged or ignored, and then more data follows.
+    if (left > 0) this.lost = RESYNC_BUDGET;
+    this.closed = false;
   }
 
   private advance(size: number): void {
