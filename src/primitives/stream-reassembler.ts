@@ -91,10 +91,13 @@ export class StreamReassembler {
   /**
    * The receiver has everything before `sequence`, so a hole before it will not be filled. Nothing is declared
    * until data behind the hole is seen: a FIN takes a number too, and a capture may show an ACK before its data.
+   * Returns how many of the bytes that it acknowledges for the first time lie beyond all that was seen.
    */
-  acknowledge(sequence: number): void {
+  acknowledge(sequence: number): number {
+    const fresh = (sequence - (this.acknowledged ?? this.next)) | 0;
     this.acknowledged = sequence | 0;
     if (this.backlog) this.release(NaN);
+    return Math.max(0, Math.min(fresh, (sequence - this.next) | 0));
   }
 
   /** The input has ended: declares every hole a gap and delivers what lies behind. */

@@ -73,14 +73,14 @@ function attachmentOf(name: string, { network, table }: Duplex, { at }: Call): A
 }
 
 function duplexMethod({ name, at }: Call, [receiver, side, first, second]: Evaluate[]): Evaluate | undefined {
-  const on = (act: (duplex: Duplex, env: Parameters<Evaluate>[0]) => void): Evaluate => {
+  const on = (act: (duplex: Duplex, env: Parameters<Evaluate>[0]) => number | void): Evaluate => {
     return (env) => {
       const duplex = receiver(env);
       if (!(duplex instanceof Duplex)) throw new SpecFault("the stream has not been opened", at);
-      if (duplex.isIgnored && !duplex.network.options.onStream) return undefined;
-      act(duplex, env);
+      if (duplex.isIgnored && !duplex.network.options.onStream) return 0;
+      const count = act(duplex, env);
       duplex.account();
-      return undefined;
+      return count ?? 0;
     };
   };
   switch (name) {

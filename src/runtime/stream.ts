@@ -82,8 +82,8 @@ export class Stream implements StreamSink {
     this.snapped = false;
   }
 
-  acknowledge(sequence: number): void {
-    this.reassembler?.acknowledge(sequence);
+  acknowledge(sequence: number): number {
+    return this.reassembler?.acknowledge(sequence) ?? 0;
   }
 
   flush(): void {

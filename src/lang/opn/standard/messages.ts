@@ -108,7 +108,7 @@ extern Duplex OpenDuplex(string table, any carrier, long serverKey, long clientK
 extern void Start(this Duplex d, bool toServer, long sequence);
 extern void Write(this Duplex d, bool toServer, long sequence, binary data);
 extern void Skip(this Duplex d, bool toServer, long sequence, long length);
-extern void Acknowledge(this Duplex d, bool toServer, long sequence);
+extern int Acknowledge(this Duplex d, bool toServer, long sequence);
 extern void Append(this Duplex d, bool toServer, binary data);
 extern void End(this Duplex d, bool toServer, long sequence);
 extern void Close(this Duplex d);
