@@ -43,7 +43,7 @@ export class TapeExpressions {
   number(expr: Expr): Operand | null {
     if (expr.type.kind === "bool") {
       const path = this.path(expr);
-      const condition = path ? null : this.condition(expr);
+      const condition = expr.kind === "field" || expr.kind === "subject" ? null : this.condition(expr);
       if (!condition) return path && this.field(path, (derived) => this.number(derived));
       return computed(0, 1, (tape, at) => (holds(condition, tape, at) ? 1 : 0));
     }

@@ -2,6 +2,7 @@ import { tapeOf } from "../decode/tape.js";
 import { Bytes } from "../interpret/bytes.js";
 import { SpecFault, type Env, type Evaluate } from "../interpret/host.js";
 import { levelOf } from "../interpret/library/reporting.js";
+import { DateTimeValue, TICKS_PER_SECOND } from "../interpret/time.js";
 import type { Value } from "../interpret/value.js";
 import type { Expr } from "../model/expression.js";
 import { withoutOptional, type Id } from "../model/type.js";
@@ -12,6 +13,9 @@ import { transportOf } from "./instances.js";
 import type { Network } from "./network.js";
 import { streamIntrinsic } from "./stream-intrinsics.js";
 import { NO_KEY } from "./table.js";
+
+/** A frame stamped further than this from 1970 has no date that a spec could hold. */
+const LAST_DATE_SECONDS = 6e10;
 
 /** The frame that a spec asks about: the current one, unless a field of a kept frame is being read. */
 function frameIn({ reading, frame }: Network): Frame {
@@ -48,6 +52,13 @@ export function networkIntrinsic(expr: Expr & { kind: "intrinsic" }, network: Ne
       return () => frameIn(network).link;
     case "FrameTime":
       return () => frameIn(network).exactSinceFirst;
+    case "FrameDate":
+      return () => {
+        const { hasTime, seconds, nanoseconds } = frameIn(network);
+        return hasTime && Math.abs(seconds) < LAST_DATE_SECONDS
+          ? new DateTimeValue(BigInt(seconds) * TICKS_PER_SECOND + BigInt(nanoseconds) / 100n)
+          : undefined;
+      };
     case "MissingBytes":
       return () => Math.max(0, frameIn(network).length - frameIn(network).captured);
     case "IsQuoted":

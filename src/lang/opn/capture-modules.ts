@@ -6,15 +6,30 @@ const LINK_TYPES = `enum int {
   LINKTYPE_ERF = 197, LINKTYPE_IPNET = 226, LINKTYPE_IPV4 = 228, LINKTYPE_IPV6 = 229, ...
 }`;
 
-const FRAME = `binary Payload; bool get IsSessionTruncated() { return MissingBytes() > 0; }`;
+/** Truncation is a setting of a whole session there; here each layer copes with the bytes that it gets. */
+const FRAME = `binary Payload; bool get IsSessionTruncated() { return false; }`;
 
-/** Frames of every format arrive as `Packet`, since their link types are the same numbers. */
+/** Later messages take their number and time from the frame, through their origins. */
+const stamp = (message: string): string =>
+  `observe this accepts m:${message} { m#MessageNumber = FrameNumber(); m#Timestamp = FrameDate(); }`;
+
+/**
+ * Frames of every format arrive as `Packet`, since their link types are the same numbers. The library
+ * has no parser for loopback headers, so those frames arrive as raw IP.
+ */
 const PCAP_FILE = `protocol PcapFile;
 pattern PcapLinkTypeCode = ${LINK_TYPES};
 pattern PcapNgLinkTypeCode = ${LINK_TYPES};
-message Packet { ${FRAME} PcapLinkTypeCode get Network() { return Standard.LinkType(); } }
+message Packet {
+  optional [|LinkType() is 0 | 108|] binary LoopbackFamily with BinaryEncoding{Length = 4};
+  ${FRAME}
+  PcapLinkTypeCode get Network() {
+    if (!(LinkType() is 0 | 12 | 101 | 108)) return LinkType();
+    return Payload.Count > 0 && Payload[0] >> 4 == 6 ? PcapLinkTypeCode.LINKTYPE_IPV6 : PcapLinkTypeCode.LINKTYPE_RAW;
+  }
+}
 message PacketNg { ${FRAME} PcapNgLinkTypeCode get LinkType() { return Standard.LinkType(); } }
-endpoint PcapFileEndpoint accepts Packet with Attach{Table = "linktype", When = true};
+endpoint PcapFileEndpoint accepts Packet with Attach{Table = "linktype", When = true} { ${stamp("Packet")} }
 endpoint PcapNgFileEndpoint accepts PacketNg;
 `;
 
@@ -36,7 +51,9 @@ message CapFrame {
     }
   }
 }
-endpoint CapFileEndpoint accepts CapFrame with Attach{Table = "linktype", When = true, Priority = -1};
+endpoint CapFileEndpoint accepts CapFrame with Attach{Table = "linktype", When = true, Priority = -1} {
+  ${stamp("CapFrame")}
+}
 `;
 
 /** The modules through which Message Analyzer's own library receives frames. */

@@ -8,7 +8,7 @@ import { lookUp, ofKind } from "../check/lookup.js";
 import { isAbsent, sameType, UNKNOWN } from "../check/types.js";
 import { integer } from "./constants.js";
 import { lowerExpression } from "./expressions.js";
-import { lowerTarget, qualifiedSymbols, readMember, readName } from "./names.js";
+import { lowerAnnotation, lowerTarget, qualifiedSymbols, readMember, readName } from "./names.js";
 import { applyOperator } from "./operators.js";
 import { callBest, type Candidate, candidatesNamed, candidatesOn } from "./overloads.js";
 
@@ -21,6 +21,7 @@ export function assign(target: Expr, value: Expr): Expr {
 
 /** Something that can be assigned to, or passed as `ref` or `out`. */
 export function lowerLocation(context: Context, expression: ast.Expression): Expr {
+  if (expression.kind === "annotation") return lowerAnnotation(context, expression, true);
   const target = lowerExpression(context, expression);
   if (expression.kind === "index" && target.kind === "binary" && target.operator === "in") {
     // `set[x] = true` adds an element.
@@ -38,7 +39,7 @@ export function lowerLocation(context: Context, expression: ast.Expression): Exp
   ) {
     fail(expression.span, `${quote(expression.span)} is a constant`);
   }
-  if (!["local", "global", "field", "annotation", "index"].includes(target.kind))
+  if (!["local", "global", "field", "index"].includes(target.kind))
     fail(expression.span, `${quote(expression.span)} cannot be assigned to`);
   return target;
 }

@@ -263,11 +263,22 @@ export function findAnnotation(context: Context, holder: Type, name: ast.Name): 
 export function lowerAnnotation(
   context: Context,
   { target, name, span }: ast.ExpressionOf<"annotation">,
+  isLocation = false,
 ): Expr {
   const holder = present(
     context,
     target ? lowerExpression(context, target) : (context.matched?.target ?? selfOf(context, span)),
   );
   const symbol = findAnnotation(context, holder.type, name);
+  const { module } = symbol.context;
+  const readers =
+    module.isBuiltIn && module !== context.module && !isLocation
+      ? asCandidates(module.members.get(`Read${name.text}`))
+      : [];
+  if (readers.length > 0)
+    return callBest(context, readers, {
+      name,
+      arguments: [{ mode: "in", value: { kind: "lowered", value: holder, span } }],
+    });
   return { kind: "annotation", target: holder, id: symbol.id, type: optionalOf(annotationType(symbol)) };
 }

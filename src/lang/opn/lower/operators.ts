@@ -27,6 +27,13 @@ import { present } from "./names.js";
 import { candidatesNamed, tryCall } from "./overloads.js";
 
 const COMPARISONS = new Set(["==", "!=", "<", "<=", ">", ">="]);
+const TIME_ARITHMETIC = new Map([
+  ["DateTime - DateTime", "TimeSpan"],
+  ["DateTime + TimeSpan", "DateTime"],
+  ["DateTime - TimeSpan", "DateTime"],
+  ["TimeSpan + TimeSpan", "TimeSpan"],
+  ["TimeSpan - TimeSpan", "TimeSpan"],
+]);
 const BITWISE = new Set(["&", "|", "^"]);
 
 export function not(operand: Expr): Expr {
@@ -165,6 +172,18 @@ export function applyOperator(
     const element = coerce(context, right, a.element, span);
     return applyOperator(context, operator, left, { kind: "collection", elements: [element], type: a }, span);
   }
+  const timed =
+    a.kind === "extern" && b.kind === "extern"
+      ? TIME_ARITHMETIC.get(`${a.name} ${operator} ${b.name}`)
+      : undefined;
+  if (timed)
+    return {
+      kind: "binary",
+      operator,
+      left: present(context, left),
+      right: present(context, right),
+      type: { kind: "extern", name: timed },
+    };
   const isShift = operator === "<<" || operator === ">>";
   const operand =
     (isShift ? b.kind === "int" && promote(left, left) : operandType(context, operator, left, right)) ||

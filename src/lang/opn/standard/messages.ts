@@ -32,6 +32,21 @@ annotation DiagnosisType DiagnosisTypes;
 annotation DiagnosisLevel DiagnosisLevels;
 extern array<any message> get Origins(this any message m);
 extern void set Origins(this any message m, array<any message> origins);
+// Reading one of these annotations calls the function of its name. A message has it from its origins.
+optional uint ReadMessageNumber(any message m) {
+  return m#MessageNumber ?? (m.Origins.Count > 0 ? ReadMessageNumber(m.Origins[0]) : FrameNumber());
+}
+optional DateTime ReadTimestamp(any message m) {
+  return m#Timestamp ?? (m.Origins.Count > 0 ? ReadTimestamp(m.Origins[0]) : FrameDate());
+}
+optional DateTime ReadEndTimestamp(any message m) {
+  return m#EndTimestamp ?? (m.Origins.Count > 0 ? ReadEndTimestamp(m.Origins[m.Origins.Count - 1]) : ReadTimestamp(m));
+}
+optional double ReadTimeElapsed(any message m) {
+  if (ReadEndTimestamp(m) is end:DateTime && ReadTimestamp(m) is begin:DateTime) return (end - begin).TotalSeconds;
+  return nothing;
+}
+
 annotation any any type#AssignedSourceData;
 any get SourceData(this any type m) { return m#AssignedSourceData ?? m.WireBytes(); }
 void set SourceData(this any type m, any data) { m#AssignedSourceData = data; }
@@ -91,6 +106,7 @@ extern void AssignFieldEncodingInfo(this any container, string field, long first
 extern uint FrameNumber();
 extern int LinkType();
 extern long FrameTime();
+extern optional DateTime FrameDate();
 extern int MissingBytes();
 extern binary SourceAddress();
 extern binary DestinationAddress();
