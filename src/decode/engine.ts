@@ -12,7 +12,7 @@ import type { ChecksumAlgorithm, DiagnosticLevel } from "../model/wire.js";
 import type { Place } from "../syntax/source.js";
 import { Layout } from "./layout.js";
 import { wireBytes } from "./places.js";
-import { fieldReader } from "./readers.js";
+import { fieldReader, plainBits } from "./readers.js";
 import { FixedSizes } from "./sizes.js";
 import { Tape } from "./tape.js";
 import { compileWireExpression } from "./wire-expressions.js";
@@ -145,6 +145,10 @@ export class Engine implements Host {
 
   reader(record: Id, path: readonly string[]): (record: Struct) => Value {
     return fieldReader(this, record, path);
+  }
+
+  bitsOf(record: Id, path: readonly string[]): ReturnType<Host["bitsOf"]> {
+    return plainBits(this, record, path);
   }
 
   report(

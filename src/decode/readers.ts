@@ -1,39 +1,41 @@
-import { SpecFault } from "../interpret/host.js";
+import { SpecFault, type Host } from "../interpret/host.js";
 import type { Struct } from "../interpret/struct.js";
 import type { Value } from "../interpret/value.js";
 import type { Id } from "../model/type.js";
-import { readUnsigned } from "./bits.js";
 import type { Engine } from "./engine.js";
-import { END, SOURCE, START, tapeOf } from "./tape.js";
+import type { Layout } from "./layout.js";
 
 type Reader = (record: Struct) => Value;
+
+function locate(engine: Engine, id: Id, path: readonly string[]): ReturnType<Layout["locate"]> {
+  const shape = engine.shapes.of(id);
+  return shape.def.steps && shape.fields[shape.indexOf(path[0])]?.wire
+    ? engine.layoutOf(shape).locate(path)
+    : null;
+}
+
+export function plainBits(engine: Engine, id: Id, path: readonly string[]): ReturnType<Host["bitsOf"]> {
+  const found = locate(engine, id, path);
+  const { wire, bits = 0 } = found?.slot ?? {};
+  const plain =
+    wire?.kind === "bool" || (wire?.kind === "int" && !wire.signed && (wire.order === "big" || bits <= 8));
+  return found && plain && bits > 0 && bits <= 32
+    ? { index: found.cell, offset: found.offset, width: bits }
+    : undefined;
+}
 
 /** Reads a chain of fields; where they lie in one run, straight from the bytes. */
 export function fieldReader(engine: Engine, id: Id, path: readonly string[]): Reader {
   const shape = engine.shapes.of(id);
   const stepwise = stepwiseReader(shape.indexOf(path[0]), path);
-  const found =
-    shape.def.steps && shape.fields[shape.indexOf(path[0])]?.wire
-      ? engine.layoutOf(shape).locate(path)
-      : null;
-  const { fixed, bits, wire } = found?.slot ?? {};
-  if (!found || !fixed || !bits || !wire || wire.kind === "record" || wire.kind === "list") return stepwise;
-  const { cell, offset } = found;
-  const isBool = found.slot.field.type.kind === "bool";
-  const plain =
-    wire.kind === "bool" || (wire.kind === "int" && !wire.signed && (wire.order === "big" || bits <= 8));
-  const direct = plain && bits <= 32;
+  const place = plainBits(engine, id, path);
+  if (!place) return stepwise;
+  const { index, offset, width } = place;
+  const isBool = locate(engine, id, path)?.slot.field.type.kind === "bool";
   return (record) => {
-    const tape = tapeOf(record);
-    if (tape === null || tape.edited || record.shape !== shape) return stepwise(record);
-    const { ints } = tape;
-    const { at } = record;
-    const run = ints[at + cell + START];
-    if (run < 0 || run + offset + bits > ints[at + cell + END]) return undefined;
-    if (!direct) return fixed(tape, ints[at + SOURCE], run + offset, run + offset + bits);
-    const source = tape.sources[ints[at + SOURCE]];
-    const value = readUnsigned(source.data, source.origin, run + offset, bits);
-    return isBool ? value !== 0 : value;
+    const value =
+      record.shape === shape ? (record.backing?.bitsAt(record.at, index, offset, width) ?? -1) : -1;
+    return value < 0 ? stepwise(record) : isBool ? value !== 0 : value;
   };
 }
 

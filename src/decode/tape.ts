@@ -4,7 +4,7 @@ import { retain, Struct, type Backing } from "../interpret/struct.js";
 import type { Value } from "../interpret/value.js";
 import type { DiagnosticLevel } from "../model/wire.js";
 import type { Place } from "../syntax/source.js";
-import { copyBits } from "./bits.js";
+import { copyBits, readUnsigned } from "./bits.js";
 import { sizeText, type Diagnostic } from "./diagnostic.js";
 import type { Layout } from "./layout.js";
 
@@ -162,6 +162,14 @@ export class Tape implements Backing {
     const cached = record.cache?.[index];
     if (cached !== undefined) return cached === CLEARED ? undefined : cached;
     return this.layouts[record.shape.number].slots[index].read(this, record);
+  }
+
+  bitsAt(at: number, cell: number, offset: number, width: number): number {
+    const { ints } = this;
+    const start = ints[at + cell + START];
+    if (start === ABSENT || start + offset + width > ints[at + cell + END] || this.edited) return -1;
+    const source = this.sources[ints[at + SOURCE]];
+    return readUnsigned(source.data, source.origin, start + offset, width);
   }
 
   write(record: Struct, index: number, value: Value): void {

@@ -1,3 +1,4 @@
+import { Annotations } from "./annotations.js";
 import type { Expr } from "../model/expression.js";
 import { withoutOptional } from "../model/type.js";
 import type { Place } from "../syntax/source.js";
@@ -78,7 +79,7 @@ export function storeField(record: Struct, index: number, value: Value): void {
 
 export function annotate(record: Struct, id: string, value: Value): void {
   if (record.lasting) retain(value);
-  (record.annotations ??= new Map()).set(id, value);
+  (record.annotations ??= new Annotations()).set(id, value);
 }
 
 function compileElementLocation(interpreter: Interpreter, target: Expr & { kind: "index" }): Location {
@@ -152,7 +153,7 @@ export function compileAssignment(interpreter: Interpreter, expr: Assign): Evalu
 }
 
 /** Only for a target that can be evaluated twice. */
-function newValueOf({ target, operator, value, at }: Assign): Expr {
+export function newValueOf({ target, operator, value, at }: Assign): Expr {
   return operator ? { kind: "binary", operator, left: target, right: value, type: target.type, at } : value;
 }
 

@@ -1,8 +1,8 @@
 import type { Expr, FunctionDef } from "../model/expression.js";
-import { walk } from "../model/walk.js";
 import type { Place } from "../syntax/source.js";
 import { compileLocation } from "./assignment.js";
 import { Env, RETURN, SpecFault, type Evaluate } from "./host.js";
+import { Body } from "./machine/body.js";
 import type { Interpreter } from "./interpreter.js";
 import { absent, share } from "./sequences.js";
 import type { Shape } from "./shape.js";
@@ -11,17 +11,18 @@ import type { Closure, Value } from "./value.js";
 
 /** A function of a spec, compiled when it is first called. */
 export class Routine {
-  /** How many locals to make room for. */
-  size: number;
   /** One object, so that two mentions of the function are equal. */
   readonly closure: Closure = (...values) => this.run(null, values);
-  private body: Evaluate | undefined = undefined;
+  private body: Body | undefined = undefined;
 
   constructor(
     private readonly interpreter: Interpreter,
     readonly def: FunctionDef,
-  ) {
-    this.size = def.parameters.length;
+  ) {}
+
+  /** Locals with room for all that it uses, to put the arguments in. */
+  newLocals(): Value[] {
+    return (this.body ?? this.compile()).newLocals();
   }
 
   /** `locals` starts with the arguments, and the function keeps using it. */
@@ -31,7 +32,8 @@ export class Routine {
     if (--budget.steps < 0 || budget.depth <= 0) throw budget.exhausted(this.def.at);
     budget.depth--;
     try {
-      return body(new Env(self, locals));
+      const env = new Env(self, locals);
+      return body.run(env) === RETURN ? env.result : undefined;
     } catch (error) {
       throw placed(error, this.def.at);
     } finally {
@@ -39,16 +41,10 @@ export class Routine {
     }
   }
 
-  private compile(): Evaluate {
-    let { body } = this.def;
-    if (!body) throw new SpecFault(`${this.def.name} is declared without a body`, this.def.at);
-    walk(body, (node) => {
-      if (node.kind === "local") this.size = Math.max(this.size, node.slot + 1);
-    });
-    while (body.kind === "block" && body.body.length === 1) body = body.body[0];
-    if (body.kind === "return" && body.value) return (this.body = this.interpreter.expression(body.value));
-    const execute = this.interpreter.statement(body);
-    return (this.body = (env) => (execute(env) === RETURN ? env.result : undefined));
+  private compile(): Body {
+    const { body, parameters, name, at } = this.def;
+    if (!body) throw new SpecFault(`${name} is declared without a body`, at);
+    return (this.body = new Body(this.interpreter, body, parameters.length));
   }
 }
 
@@ -70,7 +66,7 @@ export function compileInvocation(
     return compileByReference(interpreter, routine, argumentExprs);
   const values = argumentExprs.map((each) => interpreter.expression(each));
   return (env, self) => {
-    const locals = new Array<Value>(routine.size);
+    const locals = routine.newLocals();
     for (let slot = 0; slot < values.length; slot++) locals[slot] = values[slot](env);
     return routine.run(self, locals);
   };

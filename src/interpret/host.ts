@@ -46,6 +46,8 @@ export interface Host {
   intrinsic(expr: Expr & { kind: "intrinsic" }): Evaluate | undefined;
   /** The fastest way to read `path`, a chain of fields that are not derived, from a record of this type. */
   reader(record: Id, path: readonly string[]): (record: Struct) => Value;
+  /** Where `path` lies, if it is a big-endian unsigned integer or a boolean of up to 32 bits at a fixed place. */
+  bitsOf(record: Id, path: readonly string[]): { index: number; offset: number; width: number } | undefined;
   /** Adds a diagnostic to `about`, or to the record being decoded, or else to the current message. */
   report(
     level: DiagnosticLevel,

@@ -110,17 +110,25 @@ export class Interpreter {
   /** Like `record.get`, but computes a derived field, each time that it is asked. */
   field(record: Struct, index: number): Value {
     const { shape } = record;
+    if (!shape.fields[index].derived) return record.get(index);
+    const routine = this.derivation(shape, index);
+    return routine.run(record, routine.newLocals());
+  }
+
+  /** The function that computes a derived field. */
+  derivation(shape: Shape, index: number): Routine {
+    const known = (this.derivations[shape.number] ??= []);
+    if (known[index]) return known[index];
     const { derived, name, type, at } = shape.fields[index];
-    if (!derived) return record.get(index);
-    const routine = ((this.derivations[shape.number] ??= [])[index] ??= new Routine(this, {
+    const body: Stmt = { kind: "return", value: derived };
+    return (known[index] = new Routine(this, {
       id: shape.def.id,
       name,
       parameters: [],
       result: type,
-      body: { kind: "return", value: derived },
+      body,
       at,
     }));
-    return routine.run(record, []);
   }
 
   /** `as string`. */

@@ -71,7 +71,7 @@ function compileShortCircuit(interpreter: Interpreter, { operator, left, right }
 }
 
 /** Whether JavaScript's own comparisons are right for it. */
-function isScalar({ kind }: Type): boolean {
+export function isScalar({ kind }: Type): boolean {
   return kind === "int" || kind === "bool" || kind === "string" || kind === "char" || kind === "float";
 }
 
@@ -169,7 +169,7 @@ function compileArithmetic(interpreter: Interpreter, expr: Binary): Evaluate {
   return k === undefined ? (env) => operation(a(env), b(env)) : (env) => operation(a(env), k);
 }
 
-function isWord(type: Type): boolean {
+export function isWord(type: Type): boolean {
   return type.kind === "int" && type.bits > 0 && type.bits <= 32;
 }
 

@@ -1,4 +1,4 @@
-import type { Id } from "../model/type.js";
+import type { Annotations } from "./annotations.js";
 import { BitStream, Bytes } from "./bytes.js";
 import type { Shape } from "./shape.js";
 import { Opaque, type Value } from "./value.js";
@@ -8,6 +8,8 @@ export interface Backing {
   /** Set once any record on it has been changed, after which shortcuts straight to the bytes are wrong. */
   edited: boolean;
   read(record: Struct, index: number): Value;
+  /** The unsigned bits at a place that `Host.bitsOf` gave, or -1 if they are absent or may have been changed. */
+  bitsAt(at: number, index: number, offset: number, width: number): number;
   write(record: Struct, index: number, value: Value): void;
   /** Keeps the tape and its bytes beyond the frame. */
   pin(): void;
@@ -17,7 +19,7 @@ export interface Backing {
 export class Struct {
   /** Records, arrays and derived values already made from the tape, so that they keep their identity. */
   cache: Value[] | null = null;
-  annotations: Map<Id, Value> | null = null;
+  annotations: Annotations | null = null;
   /** The messages that it was decoded or built from. */
   origins: Struct[] | null = null;
   /** Set by the runtime once it is a layer of a frame, or a copy of one. */
@@ -70,5 +72,5 @@ function retainRecord(record: Struct): void {
   retain(record.values);
   retain(record.cache);
   retain(record.origins);
-  record.annotations?.forEach(retain);
+  retain(record.annotations?.values);
 }

@@ -20,6 +20,8 @@ export interface RecordOutline {
   holds?: Id[];
   /** What the derived fields that hold records read, beyond the record itself. */
   needs?: string[];
+  /** What its summary and its part of `frame.protocols` read. */
+  textNeeds?: string[];
 }
 
 /** What is known of a module without reading its body: enough to route frames, name fields and prune. */
@@ -118,9 +120,13 @@ function recordOutline(record: RecordDef, effects: (root: unknown) => Effects): 
   const needs = effects(
     fields.map(({ derived, type }) => recordsIn(type).length > 0 && derived),
   ).needs.filter((need) => need !== `state ${id}`);
+  const toText = message && record.methods?.find((method) => method.name === "ToString");
+  const text = effects([record.layer?.stack, toText && { kind: "functionValue", id: toText.id }]);
+  const textNeeds = text.needs.filter((need) => need !== `state ${id}`);
   return {
     id,
     name,
+    ...(textNeeds.length > 0 && { textNeeds }),
     ...(message && { message }),
     ...(steps && { decodable: true }),
     ...(bases?.length && { bases }),

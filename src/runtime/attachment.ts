@@ -2,7 +2,7 @@ import { decodeRecord } from "../decode/decode-record.js";
 import { prefixPaths } from "../decode/diagnostic.js";
 import type { Layout } from "../decode/layout.js";
 import { FAILED, LAST, OK, STATE, type Tape } from "../decode/tape.js";
-import type { Bytes } from "../interpret/bytes.js";
+import { Bytes } from "../interpret/bytes.js";
 import { Env, SpecFault, type Evaluate } from "../interpret/host.js";
 import type { Value } from "../interpret/value.js";
 import type { Direction } from "../model/expression.js";
@@ -20,11 +20,17 @@ export interface Target {
   readonly route: Route;
 }
 
+const PAIRS = 65_536;
+const [REFUSED, POSSIBLE] = [1, 2];
+
 /** One entry of a table. Its module is read when it first has to decode something. */
 export class Attachment {
   private forward: Target | null = null;
   private back: Target | null = null;
   private when: Evaluate | null = null;
+  /** By the first two bytes, and after those by the first alone; 0 until asked. */
+  private verdicts: Uint8Array | null = null;
+  private readonly answersEarly: boolean;
   private readonly guessed: boolean;
   private readonly hasWhen: boolean;
   private readonly repeats: boolean;
@@ -33,8 +39,11 @@ export class Attachment {
     readonly def: AttachmentDef,
     /** Whether anybody needs what it decodes; if not, it only claims. */
     readonly live: boolean,
+    /** Whether its `when` looks at nothing but the payload. */
+    stateless: boolean,
     private readonly network: Network,
   ) {
+    this.answersEarly = stateless && def.when?.type.kind === "optional";
     this.guessed = def.keys.length === 0;
     this.hasWhen = def.when !== undefined;
     this.repeats = def.repeats ?? false;
@@ -72,6 +81,25 @@ export class Attachment {
     } finally {
       this.network.isRecognising = false;
     }
+  }
+
+  /**
+   * How many bytes from `start` its `when` rules out as starts of a message. One that can answer "too early"
+   * has refused a start for good when it refuses its first two bytes, and those answers are remembered.
+   */
+  skipRefused(data: Uint8Array, start: number, end: number): number {
+    if (!this.answersEarly) return 0;
+    const verdicts = (this.verdicts ??= new Uint8Array(PAIRS + 256));
+    let at = start;
+    for (; at + 1 < end; at++) {
+      if ((verdicts[PAIRS + data[at]] ||= this.verdictOn(data, at, 1)) === REFUSED) continue;
+      if ((verdicts[(data[at] << 8) | data[at + 1]] ||= this.verdictOn(data, at, 2)) !== REFUSED) break;
+    }
+    return at - start;
+  }
+
+  private verdictOn(data: Uint8Array, at: number, length: number): number {
+    return this.recognises(new Bytes(data, at, at + length, null)) === false ? REFUSED : POSSIBLE;
   }
 
   /** Takes a whole payload, unless its `when` refuses it, or it was only a guess and does not decode. */

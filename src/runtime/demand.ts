@@ -5,8 +5,10 @@ import type { FieldHandle } from "./field-handle.js";
 
 /** What the consumer of frames will read. Work that it cannot observe is left out. */
 export interface Demand {
-  /** The only fields that will be read. Without it, every layer may be. */
+  /** The only fields that will be read. Without it, any may be. */
   readonly fields?: readonly FieldHandle[];
+  /** With `fields`: the names, addresses and summaries of all layers will be read too. */
+  readonly summaries?: boolean;
   /** Diagnostics can come from any layer, so with this nothing is pruned. */
   readonly diagnostics?: boolean;
 }
@@ -15,6 +17,10 @@ export const EVERYTHING: Demand = { diagnostics: true };
 
 export function wantsDiagnostics({ fields, diagnostics }: Demand): boolean {
   return diagnostics === true || (fields?.some((field) => field.demand === "diagnostics") ?? false);
+}
+
+export function wantsLayers({ fields, summaries }: Demand): boolean {
+  return !fields || summaries === true || fields.some((field) => field.demand !== "needs");
 }
 
 interface Unit extends Effects {
@@ -31,7 +37,7 @@ export function liveParts(
   added: Outline["attachments"],
 ): Set<object> | null {
   const { fields } = demand;
-  if (!fields || wantsDiagnostics(demand) || fields.some((field) => field.demand === "layers")) return null;
+  if (!fields || wantsDiagnostics(demand)) return null;
   const givers = new Map<string, Unit[]>();
   for (const unit of unitsOf(catalogue.outlines, added)) {
     for (const gift of unit.gives) {
@@ -39,6 +45,9 @@ export function liveParts(
     }
   }
   const needed = new Set(fields.flatMap((field) => field.needs));
+  for (const { id, message, textNeeds = [] } of wantsLayers(demand) ? catalogue.records : []) {
+    if (message) for (const need of [`shown ${id}`, `state ${id}`, ...textNeeds]) needed.add(need);
+  }
   if (needed.has(UNKNOWN)) return null;
   needed.add(UNKNOWN);
   const live = new Set<object>();

@@ -20,7 +20,7 @@ import { addBytesLayer, type BytesLayerName } from "./bytes-layer.js";
 import { layerNameOf, RecordCatalogue } from "./catalogue.js";
 import { conversationOf } from "./conversation.js";
 import { Delivery } from "./delivery.js";
-import { EVERYTHING, liveParts, wantsDiagnostics, type Demand } from "./demand.js";
+import { EVERYTHING, liveParts, wantsDiagnostics, wantsLayers, type Demand } from "./demand.js";
 import type { Duplex } from "./duplex.js";
 import { Endpoint } from "./endpoint.js";
 import { Frame, NO_LAYER, type Layer } from "./frame.js";
@@ -90,7 +90,7 @@ export class Network extends Engine {
     const nowhere = emptyModule("", "", []);
     this.added = (options.attachments ?? []).map((def) => attachmentOutline(def, program, nowhere));
     this.live = demand.fields ? liveParts(demand, this.catalogue, this.added) : null;
-    this.showsAll = this.live === null;
+    this.showsAll = wantsLayers(demand) || this.diagnosing;
     if (options.keyLog) this.keyLog.add(options.keyLog);
   }
 

@@ -2,10 +2,12 @@ import type { Layout } from "../decode/layout.js";
 import { evaluate, holds, type Condition, type Operand } from "../decode/operand.js";
 import { TapeExpressions } from "../decode/tape-expressions.js";
 import type { Tape } from "../decode/tape.js";
-import { Env, REJECT, type Evaluate, type Execute } from "../interpret/host.js";
+import { Env, REJECT, type Evaluate } from "../interpret/host.js";
+import { Body } from "../interpret/machine/body.js";
+import { slotCount } from "../interpret/machine/slots.js";
 import type { Struct } from "../interpret/struct.js";
 import type { Expr } from "../model/expression.js";
-import type { RuleDef } from "../model/network.js";
+import { MESSAGE_SLOT, type RuleDef } from "../model/network.js";
 import { contains } from "../model/walk.js";
 import type { Actor } from "./actor.js";
 import type { Delivery } from "./delivery.js";
@@ -19,7 +21,7 @@ export class Rule {
   private readonly quickIsAll: boolean = false;
   private readonly needsState: boolean;
   private guard: Evaluate | null = null;
-  private body: Execute | null = null;
+  private body: Body | null = null;
 
   constructor(
     readonly def: RuleDef,
@@ -61,14 +63,20 @@ export class Rule {
 
   private fire(tape: Tape, delivery: Delivery, state: Struct | null, guarded: boolean): boolean {
     const { network, def } = this;
-    const env = new Env(state, [network.messageOf(delivery)]);
+    const body = (this.body ??= new Body(
+      network.interpreter,
+      def.body,
+      Math.max(MESSAGE_SLOT + 1, slotCount(def.guard)),
+    ));
+    const env = new Env(state, body.newLocals());
+    env.locals[MESSAGE_SLOT] = network.messageOf(delivery);
     const mark = tape.diagnostics.length;
     const layers = network.frame.layerCount;
     let taken = !guarded;
     network.failure = null;
     try {
       if (guarded) taken = (this.guard ??= network.interpreter.expression(def.guard as Expr))(env) === true;
-      if (taken) taken = (this.body ??= network.interpreter.statement(def.body))(env) !== REJECT;
+      if (taken) taken = body.run(env) !== REJECT;
     } catch (thrown) {
       network.caught(thrown, delivery, def.at);
     }

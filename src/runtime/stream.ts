@@ -232,6 +232,16 @@ export class Stream implements StreamSink {
     const { duplex } = this;
     const asks =
       duplex.attachment === null || (this.lost !== null && duplex.attachment.def.when !== undefined);
+    if (duplex.attachment && this.lost) {
+      const from = source.origin + start;
+      const refused = duplex.attachment.skipRefused(
+        source.data,
+        from,
+        from + Math.min(end - start, this.lost),
+      );
+      this.lost -= refused;
+      if (refused > 0) return refused;
+    }
     if (asks) {
       const bytes = new Bytes(source.data, source.origin + start, source.origin + end, source);
       const verdict = duplex.attachment ? duplex.attachment.recognises(bytes) : duplex.recognise(bytes);

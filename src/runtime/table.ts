@@ -27,7 +27,9 @@ export class Table {
     private readonly network: Network,
   ) {
     this.all = entries
-      .map((entry) => new Attachment(entry.def, network.isLive(entry), network))
+      .map(
+        (entry) => new Attachment(entry.def, network.isLive(entry), entry.claimNeeds.length === 0, network),
+      )
       .sort((a, b) => (b.def.priority ?? 0) - (a.def.priority ?? 0));
     const guesses = this.all.filter(({ def }) => def.keys.length === 0 && def.when);
     this.guesses = guesses.slice(0, guesses.findLastIndex(({ live }) => live) + 1);

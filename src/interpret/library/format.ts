@@ -1,5 +1,5 @@
 import type { Expr } from "../../model/expression.js";
-import { withoutOptional, type Type } from "../../model/type.js";
+import { STRING, withoutOptional, type Type } from "../../model/type.js";
 import { DecimalValue } from "../decimal.js";
 import { SpecFault } from "../host.js";
 import type { Int } from "../integers.js";
@@ -7,7 +7,7 @@ import type { Interpreter } from "../interpreter.js";
 import { checkedText } from "../operations.js";
 import { DateTimeValue } from "../time.js";
 import type { Value } from "../value.js";
-import { lenient, prepared, type Library } from "./intrinsic.js";
+import { lenient, prepared, type Call, type Library } from "./intrinsic.js";
 
 /** One `{index,width:specifier}`, or the text between two. */
 type Piece = string | { index: number; width: number; specifier: string };
@@ -132,6 +132,44 @@ function typeBeforeBoxing(expr: Expr): Type {
   return expr.kind === "convert" && withoutOptional(expr.type).kind === "any"
     ? typeBeforeBoxing(expr.operand)
     : withoutOptional(expr.type);
+}
+
+/** A call of `Format` as a sum of strings, if its format is constant and uses each value once, in order. */
+export function formatAsJoin(
+  interpreter: Interpreter,
+  { arguments: [format, ...given], at }: Call,
+): Expr | undefined {
+  const text = interpreter.constant(format)?.value;
+  if (typeof text !== "string" || /[{}]/.test(text.replace(/\{\d(:\w+)?\}/g, ""))) return undefined;
+  const pieces = parseFormat(text);
+  const items = pieces.filter((piece) => typeof piece !== "string");
+  const values = given.map((value) =>
+    value.kind === "convert" && value.type.kind === "any" ? value.operand : value,
+  );
+  const plain = ({ type }: Expr): boolean => ["int", "string", "record"].includes(type.kind);
+  if (
+    items.length !== values.length ||
+    items.some(({ index }, place) => index !== place) ||
+    !values.every(plain)
+  )
+    return undefined;
+  const literal = (value: string): Expr => ({ kind: "literal", value, type: STRING });
+  const parts = pieces.map((piece): Expr => {
+    if (typeof piece === "string") return literal(piece);
+    const value = values[piece.index];
+    if (piece.specifier === "") return { kind: "convert", operand: value, type: STRING, at };
+    return {
+      kind: "intrinsic",
+      name: "ToString",
+      arguments: [value, literal(piece.specifier)],
+      type: STRING,
+      at,
+    };
+  });
+  return parts.reduce(
+    (left, right) => ({ kind: "binary", operator: "+", left, right, type: STRING, at }),
+    literal(""),
+  );
 }
 
 export const FORMATTING: Library = {

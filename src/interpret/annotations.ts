@@ -1,0 +1,35 @@
+import type { Id } from "../model/type.js";
+import type { Value } from "./value.js";
+
+const numbers = new Map<Id, number>();
+/** Room for the annotations that a usual message gets, since numbers go to the first that are used. */
+const USUAL_ROOM = 16;
+
+/** A small number for an annotation, so that hot code finds it without a look-up by name. */
+export function annotationNumber(id: Id): number {
+  let number = numbers.get(id);
+  if (number === undefined) numbers.set(id, (number = numbers.size));
+  return number;
+}
+
+/** The annotations of one message. */
+export class Annotations {
+  constructor(readonly values: Value[] = new Array<Value>(USUAL_ROOM)) {}
+
+  get(id: Id): Value {
+    const number = numbers.get(id);
+    return number === undefined ? undefined : this.at(number);
+  }
+
+  at(number: number): Value {
+    return number < this.values.length ? this.values[number] : undefined;
+  }
+
+  set(id: Id, value: Value): void {
+    this.values[annotationNumber(id)] = value;
+  }
+
+  copy(): Annotations {
+    return new Annotations(this.values.slice());
+  }
+}
