@@ -1,12 +1,12 @@
 import { withoutOptional, type Type } from "../../model/type.js";
 import { loadXml } from "../../primitives/packages.js";
-import { decodeText } from "../../primitives/text.js";
-import { BitStream, Bytes } from "../bytes.js";
+import { decodeText, type TextCodec } from "../../primitives/text.js";
+import { BitStream, type Bytes } from "../bytes.js";
 import { SpecFault } from "../host.js";
 import type { Interpreter } from "../interpreter.js";
 import { Struct } from "../struct.js";
 import { decodeMarkup } from "../trees/decode-markup.js";
-import { jsonName, parseJson } from "../trees/json.js";
+import { firstValueLength, jsonName, jsonText, parseJson } from "../trees/json.js";
 import { recordAsXml } from "../trees/record-view.js";
 import {
   ATTRIBUTE,
@@ -45,33 +45,47 @@ const isNamedNode = (node: Node): node is Element | Attr =>
   node.nodeType === ELEMENT || node.nodeType === ATTRIBUTE;
 const wrapped = (tree: Tree, nodes: Node[]): Tree[] => nodes.map((node) => Tree.of(node, tree.typeName));
 
-function parse({ limits, budget }: Interpreter, input: Value, format: Format): Node | undefined {
-  if (input instanceof Tree) return input.node;
+/** What `use` makes of the document. A stream moves past it, unless the result is `undefined`. */
+function readDocument(
+  { limits, budget }: Interpreter,
+  input: Value,
+  format: Format,
+  use: (node: Node) => Value,
+): Value {
+  if (input instanceof Tree) return use(input.node);
   if (input === null || input === undefined) return undefined;
-  const text = typeof input === "string" ? input : documentText(input as Bytes | BitStream);
+  const stream = input instanceof BitStream ? input : undefined;
+  const source = stream ? documentIn(stream, format) : (input as string | Bytes);
+  const text = typeof source === "string" ? source : documentText(source);
   budget.allocate(16 * text.length, undefined);
-  return (format === "xml" ? parseXml : parseJson)(text, limits.depth);
+  const node = (format === "xml" ? parseXml : parseJson)(text, limits.depth);
+  const result = node && use(node);
+  if (stream && result !== undefined) stream.position += 8 * source.length;
+  return result;
+}
+
+/** JSON objects and arrays may follow each other in a stream. */
+function documentIn({ bytes, position }: BitStream, format: Format): Bytes {
+  const rest = bytes.slice(position >>> 3, bytes.length);
+  return format === "json" && codecOfDocument(rest) === "utf8"
+    ? rest.slice(0, firstValueLength(rest.view()))
+    : rest;
 }
 
 /** UTF-8, unless a byte order mark or a zero byte shows UTF-16. */
-function documentText(input: Bytes | BitStream): string {
-  const { data, start, end } =
-    input instanceof Bytes ? input : input.bytes.slice(input.position >>> 3, input.bytes.length);
-  const [first, second] = data.subarray(start, end);
-  return decodeText(
-    data,
-    start,
-    end,
-    first === 0xff || second === 0 ? "utf16le" : first === 0xfe || first === 0 ? "utf16be" : "utf8",
-  );
+function codecOfDocument(bytes: Bytes): TextCodec {
+  const [first, second] = bytes.view();
+  return first === 0xff || second === 0 ? "utf16le" : first === 0xfe || first === 0 ? "utf16be" : "utf8";
+}
+
+function documentText(bytes: Bytes): string {
+  return decodeText(bytes.data, bytes.start, bytes.end, codecOfDocument(bytes));
 }
 
 function builder(format: Format, failure: Value): Intrinsic {
   return prepared(
-    (interpreter) => (input: Value) => {
-      const node = parse(interpreter, input, format);
-      return node ? Tree.of(node, format) : failure;
-    },
+    (interpreter) => (input: Value) =>
+      readDocument(interpreter, input, format, (node) => Tree.of(node, format)) ?? failure,
     lenient,
   );
 }
@@ -79,12 +93,10 @@ function builder(format: Format, failure: Value): Intrinsic {
 function decoder(format: Format): Intrinsic {
   return prepared(
     (interpreter, { type }) =>
-      (input: Value) => {
-        const node = parse(interpreter, input, format);
-        const value = node && decodeMarkup(interpreter, node, withoutOptional(type));
-        if (value !== undefined && input instanceof BitStream) input.position = 8 * input.bytes.length;
-        return value;
-      },
+      (input: Value) =>
+        readDocument(interpreter, input, format, (node) =>
+          decodeMarkup(interpreter, node, withoutOptional(type)),
+        ),
     lenient,
   );
 }
@@ -179,6 +191,9 @@ export const TREES: Library = {
   ToXml: builder("xml", undefined),
   XmlDecoder: decoder("xml"),
   JsonDecoder: decoder("json"),
+  XmlDecoderFromStream: decoder("xml"),
+  JsonDecoderFromStream: decoder("json"),
+  InnerJsonValue: strict(({ node }: Tree) => jsonText(node)),
   Name: prepared(
     (interpreter, { type }) =>
       (tree: Tree, name?: Struct) =>

@@ -14,6 +14,7 @@ import { ValueMap } from "../value-map.js";
 import type { Value } from "../value.js";
 import { jsonKind, jsonName, type JsonKind } from "./json.js";
 import { attributesOf, childElements, Tree, XMLNS } from "./tree.js";
+import { meetsConstraints } from "./constraints.js";
 
 const JSON_KINDS: Partial<Record<Type["kind"], JsonKind>> = {
   int: "number",
@@ -34,6 +35,10 @@ export function decodeMarkup(interpreter: Interpreter, node: Node, declared: Typ
   if (type.kind === "extern" && ["xml", "json", "treedata"].includes(type.name))
     return Tree.of(node, kind ? "json" : "xml");
   if (type.kind === "any") return decodeAny(interpreter, node, type.options);
+  const isWrapper =
+    type.kind === "record" &&
+    interpreter.shapes.of(type.id).fields.some(({ markup }) => markup?.as === "content");
+  if (isWrapper) return decodeRecord(interpreter, node, type.id);
   if (kind === "null")
     return declared.kind !== "optional" && ["int", "float", "decimal", "bool"].includes(type.kind)
       ? undefined
@@ -149,9 +154,10 @@ function decodeRecord(interpreter: Interpreter, node: Node, id: string): Struct 
     const markup: Markup = field.markup ?? {};
     const type = withoutOptional(field.type);
     const repeats =
-      (type.kind === "array" || type.kind === "set") && (markup.wildcard || (!isJson && !markup.itemName));
+      (type.kind === "array" || type.kind === "set") &&
+      (markup.wildcard || (!isJson && !(markup.wrapped ?? markup.itemName)));
     let nodes: Node[] = [node];
-    if (markup.as !== "text") {
+    if (markup.as !== "content") {
       const pool: (Element | Attr)[] = markup.as === "attribute" ? attributes : elements;
       const inOrder = pool === elements && !isJson && !own.unordered;
       const end = inOrder ? pool.findIndex((each) => !claims(field, each)) : -1;
@@ -163,7 +169,7 @@ function decodeRecord(interpreter: Interpreter, node: Node, id: string): Struct 
       attributes = attributes.filter((each) => !taken.has(each));
     }
     if (nodes.length === 0 && field.type.kind === "optional") continue;
-    const items = markup.itemName === undefined || !nodes[0] ? [] : childElements(nodes[0]);
+    const items = markup.itemName === undefined || repeats || !nodes[0] ? [] : childElements(nodes[0]);
     if (items.some((item) => !isNamed(item, markup.itemName as string, markup.itemNamespace)))
       return undefined;
     const value = repeats
@@ -172,5 +178,6 @@ function decodeRecord(interpreter: Interpreter, node: Node, id: string): Struct 
     if (value === undefined) return undefined;
     record.set(shape.indexOf(field.name), value);
   }
-  return isJson || elements.length === 0 ? record : undefined;
+  const isWhole = isJson || elements.length === 0 || fields.some(({ markup }) => markup?.as === "content");
+  return isWhole && meetsConstraints(interpreter, record) ? record : undefined;
 }

@@ -73,3 +73,20 @@ export function jsonText(node: Node): string {
       return JSON.stringify(node.textContent);
   }
 }
+
+const [QUOTE, BACKSLASH, OPENING, CLOSING] = [0x22, 0x5c, 0x7b, 0x7d];
+
+/** The bytes up to the end of the first object or array, or all of them if none ends. */
+export function firstValueLength(data: Uint8Array): number {
+  let depth = 0;
+  let quoted = false;
+  for (let at = 0; at < data.length; at++) {
+    // Square brackets differ from braces in this one bit.
+    const bracket = quoted ? 0 : data[at] | 0x20;
+    if (data[at] === QUOTE) quoted = !quoted;
+    else if (data[at] === BACKSLASH) at++;
+    else if (bracket === OPENING) depth++;
+    else if (bracket === CLOSING && --depth === 0) return at + 1;
+  }
+  return data.length;
+}

@@ -85,13 +85,15 @@ export function lowerMarkup(
   if (own.length + around.length === 0) return ignored ? { markup: { ignored } } : {};
   const kind = member("Kind");
   const wildcard = constantFlag(context, find(own, "IsAny"));
+  const isContent = kind === "Text" || kind === "CData" || constantFlag(context, find(own, "SkipWrapping"));
   const inherits = isRecord || (!wildcard && kind !== "Attribute");
   const markup: Markup = {
     name: textOf(find(own, "Name")),
     namespace: textOf(find(inherits ? [...own, ...around] : own, "Namespace")),
-    as: kind === "Attribute" ? "attribute" : kind === "Text" || kind === "CData" ? "text" : undefined,
+    as: kind === "Attribute" ? "attribute" : isContent ? "content" : undefined,
     wildcard,
     itemName: textOf(find(own, "ArrayItemName")),
+    wrapped: find(own, "IsWrapped") ? constantFlag(context, find(own, "IsWrapped")) : undefined,
     itemNamespace: textOf(find(own, "ArrayItemNamespace")),
     unordered: (member("Order") ?? "Sequence") !== "Sequence",
     ignored,

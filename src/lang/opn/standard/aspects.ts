@@ -33,7 +33,7 @@ pattern XmlNamespaceIndicator = enum string {
 };
 aspect XmlEncodingDefaults { string Namespace; XmlKind Kind; XmlOrderIndicator Order; bool IsAny; }
 aspect XmlEncoding : XmlEncodingDefaults {
-  string Name; bool AnonymousType; string ArrayItemName; string ArrayItemNamespace;
+  string Name; bool AnonymousType; string ArrayItemName; string ArrayItemNamespace; bool IsWrapped;
 }
 aspect XmlPrimitiveValueEncodingDefaults {
   uint Length; uint MaxLength; uint MinLength; string Pattern;
@@ -42,7 +42,7 @@ aspect XmlPrimitiveValueEncodingDefaults {
 }
 aspect XmlPrimitiveValueEncoding : XmlPrimitiveValueEncodingDefaults {}
 aspect JsonEncodingDefaults { any Order; bool IsAny; }
-aspect JsonEncoding : JsonEncodingDefaults { string Name; }
+aspect JsonEncoding : JsonEncodingDefaults { string Name; bool SkipWrapping; }
 
 aspect Visualization { any AliasName; ValueFormat Format; int Digits; bool Hidden; }
 aspect DisplayInfo { any ToText; }

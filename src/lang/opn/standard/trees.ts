@@ -40,4 +40,7 @@ extern optional T XmlDecoder<T>(stream s);
 extern optional T XmlDecoder<T>(xml x);
 extern optional T JsonDecoder<T>(stream s);
 extern optional T JsonDecoder<T>(json x);
+extern optional T XmlDecoderFromStream<T>(stream s);
+extern optional T JsonDecoderFromStream<T>(stream s);
+extern optional string get InnerJsonValue(this json x);
 `;

@@ -111,6 +111,21 @@ describe("XmlDecoder and JsonDecoder (5.16.1.3)", () => {
     ["an element that nothing takes", `<l id='1'><Host/><Ports/><z/></l>`],
   ])("yields nothing for %s", (_, text) => expect(decode(text)).toBeUndefined());
 
+  it("keeps to the constraints of the type", () => {
+    const types = `type Range { int Low where value > 0; int High; invariant Low < High; } type Bare { array<Range> Items with JsonEncoding{SkipWrapping = true}; }`;
+    const decode = (low: number) => evaluate(`JsonDecoder<Bare>(json{[{"Low": ${low}, "High": 5}]})`, types);
+    expect([decode(1), decode(0), decode(5)]).toEqual([
+      { Items: [{ Low: 1, High: 5 }] },
+      undefined,
+      undefined,
+    ]);
+  });
+
+  it("takes one JSON value at a time from a stream", () => {
+    const code = String.raw`stream s = "{\"a\":\"}\"} [1] {"; return [BuildJson(s), BuildJson(s), BuildJson(s), s.BytePosition];`;
+    expect(evaluate(code)).toEqual([`{"a":"}"}`, "[1]", null, 13]);
+  });
+
   it("decodes JSON by names and types", () => {
     const types = `type Reply { ulong Id with JsonEncoding{Name = "id"}; optional string Error; map<string, (bool | string)> Flags; array<double> Times; }`;
     const good = `JsonDecoder<Reply>(json{"Times": [1.5], "id": 18446744073709551615, "Flags": {"a": true, "b": "true"}, "more": 1})`;
