@@ -131,7 +131,6 @@ async function buildLibrary() {
   const specs = filesUnder("specs")
     .filter((file) => file.endsWith(".opn") && !file.startsWith("specs/examples/"))
     .sort();
-  if (!detached.has("src/lang/opn/index.ts")) specs.length = 0;
   const tool = "dist/build-library.mjs";
   await build({ ...common, entryPoints: ["src/node/build-library.ts"], outfile: tool, format: "esm" });
   const hash = createHash("sha1");

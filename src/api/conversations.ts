@@ -2,16 +2,8 @@ import type { FrameSource } from "../capture/from-frames.js";
 import type { Conversation } from "../verify/conversation.js";
 import { ConversationSplitter, type Segment } from "../verify/conversation-splitter.js";
 import { UsageError } from "./errors.js";
+import type { DissectedFrame } from "./frames.js";
 import type { Specs } from "./specs.js";
-
-/** The part of a dissected frame that is needed here. */
-interface Dissected {
-  readonly frame: number;
-  readonly time: string | null;
-  get(field: string): unknown;
-}
-
-type Dissecting = { dissect(source: FrameSource, options: { filter?: string }): AsyncIterable<Dissected> };
 
 const [SYN, ACK] = [0x02, 0x10];
 const UDP_HEADER = 8;
@@ -24,11 +16,11 @@ export async function* readConversations(
 ): AsyncGenerator<Conversation> {
   const splitter = new ConversationSplitter(specs.limits);
   try {
-    for await (const frame of (specs as unknown as Dissecting).dissect(source, options)) {
+    for await (const frame of specs.dissect(source, options)) {
       const segment = segmentOf(frame);
       if (segment) splitter.add(segment);
       if (splitter.heldBytes <= specs.limits.totalBytes) continue;
-      const message = `by frame ${frame.frame} the conversations hold more than ${specs.limits.totalBytes} bytes`;
+      const message = `by frame ${frame.number} the conversations hold more than ${specs.limits.totalBytes} bytes`;
       throw new UsageError(message, "choose some with -Y, or raise --max-total-bytes");
     }
   } catch (error) {
@@ -38,7 +30,7 @@ export async function* readConversations(
   yield* splitter.finish();
 }
 
-function segmentOf(frame: Dissected): Segment | undefined {
+function segmentOf(frame: DissectedFrame): Segment | undefined {
   const transport = ["tcp", "udp"].find((name) => frame.get(`${name}.srcport`) !== undefined);
   if (!transport) return undefined;
   const [source, destination] = ["src", "dst"].map((end) => {
@@ -47,7 +39,7 @@ function segmentOf(frame: Dissected): Segment | undefined {
   });
   const bytes = (frame.get(`${transport}.payload`) as Uint8Array | undefined) ?? new Uint8Array();
   const common = {
-    frame: frame.frame,
+    frame: frame.number,
     time: Math.round(Number(frame.time) * 1e6),
     source,
     destination,

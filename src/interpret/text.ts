@@ -46,7 +46,7 @@ function recordText(interpreter: Interpreter, record: Struct, depth: number): st
 }
 
 /** The shortest digits that read back as the same 32-bit number. */
-function singleText(value: number): string {
+export function singleText(value: number): string {
   for (let digits = 1; digits < 9; digits++) {
     const rounded = Number(value.toPrecision(digits));
     if (Math.fround(rounded) === value) return String(rounded);

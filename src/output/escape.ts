@@ -1,3 +1,5 @@
+import { toHex as hexOfRange } from "../primitives/hex.js";
+
 /** C0 and C1 controls, line separators, and the marks that reorder text on a screen. */
 const UNSAFE = /[\p{Cc}\u061c\u200e\u200f\u2028-\u202e\u2066-\u2069]/gu;
 const NAMED = new Map(
@@ -31,9 +33,7 @@ export function escapeInJson(json: string): string {
 }
 
 export function toHex(bytes: Uint8Array): string {
-  let text = "";
-  for (const byte of bytes) text += hex(byte, 2);
-  return text;
+  return hexOfRange(bytes, 0, bytes.length);
 }
 
 function replaceInJson(this: Record<string, unknown>, key: string, value: unknown): unknown {

@@ -7,6 +7,11 @@ const QUOTE = 0x22;
 const BACKSLASH = 0x5c;
 
 const encoder = new TextEncoder();
+let decoder: TextDecoder | undefined;
+
+export function decodeUtf8(data: Uint8Array, start: number, end: number): string {
+  return (decoder ??= new TextDecoder("utf-8", { ignoreBOM: true })).decode(data.subarray(start, end));
+}
 
 /** Two characters each, in the order of a little-endian store. */
 const DECIMAL_PAIRS = new Uint16Array(100);
@@ -179,7 +184,7 @@ export class TextBuffer {
 
   /** Removes what was written since `start`, and returns it. */
   takeString(start = 0): string {
-    const text = new TextDecoder("utf-8", { ignoreBOM: true }).decode(this.data.subarray(start, this.length));
+    const text = decodeUtf8(this.data, start, this.length);
     this.length = start;
     return text;
   }

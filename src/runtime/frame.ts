@@ -130,7 +130,10 @@ export class Frame {
 
   /** What a layer's `ToString` gives; undefined if it has none, or fails on a message that is not whole. */
   summary(index: number): string | undefined {
-    const record = this.layer(index);
+    return this.summaryOf(this.layer(index));
+  }
+
+  summaryOf(record: Struct): string | undefined {
     const method = record.shape.toText;
     if (method === undefined) return undefined;
     this.engine.reading = record;

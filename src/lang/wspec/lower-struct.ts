@@ -87,7 +87,10 @@ class RecordBuilder implements Frame {
     for (const [index, member] of members.entries()) {
       if (member.kind === "require") this.addRequirement(member.condition);
       else if (member.kind === "derived")
-        this.addField(member.variable, { derived: lowerAs(this, member.value, member.variable.type) });
+        this.addField(member.variable, {
+          derived: lowerAs(this, member.value, member.variable.type),
+          display: {},
+        });
       else {
         if (!grouped.has(member)) grouped = new Set(this.addRead(member, members.slice(index)));
         this.addWireField(member, grouped.has(member));

@@ -1,0 +1,194 @@
+import type { Diagnostic } from "../decode/diagnostic.js";
+import { Struct } from "../interpret/struct.js";
+import type { Value } from "../interpret/value.js";
+import type { RecordDef } from "../model/record.js";
+import { CHECKSUM_ALGORITHMS, type ChecksumAlgorithm } from "../model/wire.js";
+import { toJson } from "../output/escape.js";
+import { Members } from "../output/members.js";
+import { PlainMaker, type PlainRecord, type PlainValue } from "../output/plain.js";
+import { MessageDecoder, type DecodedMessage } from "../runtime/message-decoder.js";
+import { didYouMean } from "../syntax/suggest.js";
+import { UsageError } from "./errors.js";
+import { findType } from "./find-type.js";
+import { findByName, matchParameters, parameterValue, type Parameters } from "./parameters.js";
+import type { Specs } from "./specs.js";
+
+export interface DecoderOptions {
+  /** Values of the type's parameters. */
+  readonly parameters?: Parameters;
+  /** Algorithms for the checksums whose spec names none: `{ "IPv4::Packet.Header_Checksum": "internet" }`. */
+  readonly checksums?: Readonly<Record<string, ChecksumAlgorithm>>;
+  /** @internal Told the place of each link or case that decoding takes. */
+  readonly onBranch?: (at: string | undefined) => void;
+}
+
+/** A path such as `Header.Options[0].Kind`, split once. */
+export class MessageField {
+  /** @internal */
+  readonly steps: readonly (string | number)[];
+
+  /** @internal */
+  constructor(readonly path: string) {
+    this.steps = path
+      .split(/[.[\]]+/)
+      .flatMap((step) => (step === "" ? [] : /^\d+$/.test(step) ? Number(step) : step));
+  }
+}
+
+/** The verdict on some bytes, and the fields that were read from them whatever the verdict. */
+export class DecodeResult {
+  readonly valid: boolean;
+  /** Bytes that the message took. */
+  readonly consumed: number;
+  readonly diagnostics: readonly Diagnostic[];
+  readonly #record: Struct;
+  readonly #decoder: Decoder;
+
+  /** @internal */
+  constructor(decoder: Decoder, { valid, consumed, diagnostics, record }: DecodedMessage) {
+    this.valid = valid;
+    this.consumed = consumed;
+    this.diagnostics = diagnostics;
+    this.#record = record;
+    this.#decoder = decoder;
+  }
+
+  /** Undefined if the field is absent. */
+  get(field: string | MessageField): PlainValue | undefined {
+    return this.#decoder.valueAt(this.#record, typeof field === "string" ? new MessageField(field) : field);
+  }
+
+  toObject(): PlainRecord {
+    return this.#decoder.plain.record(this.#record);
+  }
+
+  /** What the `decode` command prints. */
+  toJSON(): unknown {
+    const { valid, consumed, diagnostics } = this;
+    return JSON.parse(
+      toJson({ type: this.#decoder.type, valid, consumed, value: this.toObject(), diagnostics }),
+    );
+  }
+}
+
+/** Decodes whole messages of one type. Bad bytes never throw. */
+export class Decoder {
+  /** The type's full name. */
+  readonly type: string;
+  /** @internal */
+  readonly plain: PlainMaker;
+  private readonly def: RecordDef;
+  private readonly members: Members;
+  private readonly engine: MessageDecoder;
+  private values: Value[] | undefined;
+
+  /** @internal */
+  constructor(
+    private readonly specs: Specs,
+    type: string,
+    private readonly options: DecoderOptions,
+  ) {
+    const { program, limits, modules } = specs;
+    this.def = program.record(findType(specs, type).id);
+    this.type = this.def.name;
+    this.engine = new MessageDecoder(program, this.def.id, {
+      limits,
+      host: specs.options.host,
+      log: specs.options.log,
+      onBranch: options.onBranch,
+      checksums: checksumsOf(specs, options.checksums),
+      refinements: modules.flatMap(({ refinements }) => refinements),
+    });
+    this.members = new Members(program, "message");
+    this.plain = new PlainMaker(this.engine.engine, this.members);
+  }
+
+  /** The result stays valid for as long as it is held, even if `bytes` change. */
+  decode(bytes: Uint8Array, options?: Pick<DecoderOptions, "parameters">): DecodeResult {
+    if (!(bytes instanceof Uint8Array)) throw new UsageError("decode takes a Uint8Array");
+    const values = options?.parameters
+      ? this.valuesOf(options.parameters)
+      : (this.values ??= this.valuesOf({}));
+    const decoded = this.engine.decode(bytes, 0, bytes.length, values);
+    this.engine.keep();
+    return new DecodeResult(this, decoded);
+  }
+
+  /** The fast form: it copies nothing, and the result is valid only until the next call or until `bytes` change. */
+  view(bytes: Uint8Array, start = 0, end = bytes.length): DecodeResult {
+    if (start < 0 || start > end || end > bytes.length)
+      throw new UsageError(`bytes ${start} to ${end} are not among the ${bytes.length} given`);
+    return new DecodeResult(this, this.engine.decode(bytes, start, end, (this.values ??= this.valuesOf({}))));
+  }
+
+  /** A handle for `get`. Unlike a string, it is checked against the type. */
+  field(path: string): MessageField {
+    const field = new MessageField(path);
+    const first = String(field.steps[0]);
+    if (findByName(this.def.fields, first)) return field;
+    throw new UsageError(
+      `${this.type} has no field ${first}`,
+      didYouMean(
+        first,
+        this.def.fields.map(({ name }) => name),
+      ),
+    );
+  }
+
+  /** @internal */
+  valueAt(record: Struct, { steps }: MessageField): PlainValue | undefined {
+    let value: Value = record;
+    let style;
+    for (const step of steps) {
+      if (typeof step === "number") value = Array.isArray(value) ? value[step] : undefined;
+      else if (value instanceof Struct) {
+        const member = findByName(this.members.of(value.shape), step);
+        style = member?.style;
+        value = member?.read(this.engine.engine, value);
+      } else return undefined;
+    }
+    return value === undefined || style === undefined ? undefined : this.plain.value(value, style);
+  }
+
+  private valuesOf(parameters: Parameters): Value[] {
+    const lowered = new Set(Object.keys(parameters).map((name) => name.toLowerCase()));
+    const defaults = Object.entries(this.options.parameters ?? {}).filter(
+      ([name]) => !lowered.has(name.toLowerCase()),
+    );
+    return matchParameters(this.specs, this.def, { ...Object.fromEntries(defaults), ...parameters }).map(
+      ([field, given]) =>
+        given === undefined ? undefined : parameterValue(this.specs.program, field, given),
+    );
+  }
+}
+
+export function checksumsOf(
+  specs: Specs,
+  given: Readonly<Record<string, string>> = {},
+): Map<string, ChecksumAlgorithm> {
+  const declared = specs.modules.flatMap(({ records }) =>
+    records.flatMap(({ checksums }) => checksums ?? []),
+  );
+  return new Map(
+    Object.entries(given).map(([name, text]) => {
+      const algorithm = CHECKSUM_ALGORITHMS.find((each) => each === text);
+      if (!algorithm)
+        throw new UsageError(
+          `no checksum algorithm is called "${text}"`,
+          `there are ${CHECKSUM_ALGORITHMS.join(", ")}`,
+        );
+      const names = [...new Set(declared.map((each) => each.name))];
+      const wanted = name.toLowerCase();
+      const exact = names.filter((each) => each.toLowerCase() === wanted);
+      const found =
+        exact.length > 0
+          ? exact
+          : names.filter((each) => [".", "::"].some((joint) => each.toLowerCase().endsWith(joint + wanted)));
+      if (found.length === 1) return [found[0], algorithm];
+      throw new UsageError(
+        `"${name}" does not name one checksum`,
+        `the specs have ${names.join(", ") || "none"}`,
+      );
+    }),
+  );
+}

@@ -1,0 +1,31 @@
+import { defineCommand } from "../command.js";
+import { OUTPUT_FLAGS } from "../dissect/flags.js";
+import { FILE_FLAGS, openFiles, pathsOf } from "../dissect/open-files.js";
+import { runPipeline } from "../dissect/pipeline.js";
+import { loadFlaggedSpecs } from "../spec-flags.js";
+
+export const command = defineCommand({
+  usage: "FILE…",
+  description: "Decode capture files, one after another. The file - is standard input.",
+  flags: {
+    ...FILE_FLAGS,
+    tail: { help: "at the end of the last file, wait for more" },
+    ...OUTPUT_FLAGS,
+  },
+  examples: [
+    "dissect capture.pcapng",
+    "dissect capture.pcapng -V -c 3",
+    "dissect capture.pcapng -Y dns -T fields -e ip.src -e dns.qry.name",
+    "dissect capture.pcapng --spec my.rflx -d udp.port==9000,My::Packet -T ndjson",
+    "dissect capture.pcapng -Y 'tcp.port == 443' -w tls.pcapng",
+  ],
+
+  async run(options, operands) {
+    const paths = pathsOf(options, operands);
+    const specs = await loadFlaggedSpecs(options);
+    return runPipeline(specs, openFiles(paths, specs, options.tail), options, {
+      live: options.tail,
+      inputs: paths,
+    });
+  },
+});

@@ -1,0 +1,75 @@
+import type { FrameReader } from "../../api/frame-reader.js";
+import { CaptureError, type Capture } from "../../capture/capture.js";
+import { stderr } from "../../node/output-file.js";
+import type { Frame } from "../../runtime/frame.js";
+import type { Evictions } from "../../runtime/network.js";
+import { Progress } from "../progress.js";
+import { reportError } from "../run-command.js";
+
+/** What a command does with the frames of one capture. */
+export interface FrameConsumer {
+  readonly reader: FrameReader;
+  /** Gets every frame, whether or not it passes the filter. */
+  take(frame: Frame): void;
+  /** Called before more input is waited for, and at the end. */
+  flush?(): void;
+}
+
+export interface ReadingPlan {
+  /** Frames to read, of all captures together. */
+  readonly count: number;
+  /** Frames come as they happen, so none is held back and no progress is shown. */
+  readonly live?: boolean;
+  readonly showsProgress: boolean;
+}
+
+/** Reads the captures in turn. One that cannot be read is reported, and the result is then false. */
+export async function readCaptures(
+  captures: readonly Capture[],
+  plan: ReadingPlan,
+  consumerOf: (capture: Capture) => FrameConsumer,
+): Promise<boolean> {
+  let left = plan.count;
+  let allRead = true;
+  for (const capture of captures) {
+    const consumer = consumerOf(capture);
+    const { reader } = consumer;
+    const progress = plan.showsProgress && !plan.live ? new Progress(capture) : undefined;
+    const visit = (frame: Frame): boolean => {
+      consumer.take(frame);
+      return frame.number < left;
+    };
+    let fault: CaptureError | undefined;
+    try {
+      for await (const _ of reader.read(capture, visit, plan.live)) {
+        consumer.flush?.();
+        progress?.update(reader.dissector.network.frame.number);
+      }
+    } catch (error) {
+      if (!(error instanceof CaptureError) || error.file !== capture.name) throw error;
+      fault = error;
+    } finally {
+      progress?.clear();
+      consumer.flush?.();
+    }
+    reportEvictions(reader.dissector.evictions);
+    if (fault) reportError(fault);
+    allRead &&= !fault;
+    left -= reader.dissector.network.frame.number;
+    if (left <= 0) break;
+  }
+  return allRead;
+}
+
+function reportEvictions({ flows, streams, messages, fragments, bytes }: Evictions): void {
+  const losses = [
+    flows > 0 && `${flows} conversations (--max-flows)`,
+    streams > 0 && `${streams} streams (--max-total-bytes)`,
+    messages > 0 && `${messages} messages (--max-flow-bytes)`,
+    fragments > 0 && `${fragments} sets of fragments (--max-fragment-seconds)`,
+  ].filter(Boolean);
+  if (losses.length > 0)
+    stderr.line(
+      `wirelens: warning: evicted to stay within the limits: ${losses.join(", ")}; they held ${bytes} bytes`,
+    );
+}

@@ -1,0 +1,172 @@
+import type { Engine } from "../decode/engine.js";
+import { FIRST, LAST, SOURCE } from "../decode/tape.js";
+import { BitStream, Bytes } from "../interpret/bytes.js";
+import { Struct } from "../interpret/struct.js";
+import type { Value } from "../interpret/value.js";
+import type { ValueFormat } from "../model/record.js";
+import type { Frame } from "../runtime/frame.js";
+import { toJson } from "./escape.js";
+import { placeOfLayer } from "./layer-place.js";
+import { bytesOf, DEEPEST, isCarried, type Members } from "./members.js";
+import { PlainMaker } from "./plain.js";
+import type { Style } from "./style.js";
+import { decodeUtf8, Literal, type TextBuffer } from "./text-buffer.js";
+import { writeEpoch } from "./times.js";
+import { isTextual, writeBytes, writeNumber, writeValue } from "./values.js";
+
+const QUOTE = 0x22;
+const COMMA = 0x2c;
+const [TRUE, FALSE, NULL] = ["true", "false", "null"].map((word) => new Literal(word));
+const [TIME, LENGTH, CAPTURED, LINK, COMMENTS, FIELDS] = [
+  "time",
+  "length",
+  "captured",
+  "link",
+  "comments",
+  "fields",
+].map((key) => new Literal(`,"${key}":`));
+const OFFSET = new Literal('"offset":');
+const LAYERS = new Literal(',"layers":[');
+const DIAGNOSTICS = new Literal('],"diagnostics":');
+const NO_DIAGNOSTICS = new Literal('],"diagnostics":[]');
+
+/** Writes what `toJson` would make of a `PlainMaker`'s objects, without making them. */
+export class JsonWriter {
+  private readonly opening: Literal;
+  private readonly layerOpenings: (Literal | undefined)[] = [];
+
+  /** With `file`, each frame says which file it is from. */
+  constructor(
+    private readonly members: Members,
+    file?: string,
+  ) {
+    this.opening = new Literal(file === undefined ? '{"frame":' : `{"file":${toJson(file)},"frame":`);
+  }
+
+  frame(out: TextBuffer, frame: Frame): void {
+    out.literal(this.opening);
+    out.integer(frame.number);
+    out.literal(TIME);
+    if (frame.hasTime) {
+      out.byte(QUOTE);
+      writeEpoch(out, frame, 9);
+      out.byte(QUOTE);
+    } else out.literal(NULL);
+    out.literal(LENGTH);
+    out.integer(frame.length);
+    out.literal(CAPTURED);
+    out.integer(frame.captured);
+    out.literal(LINK);
+    out.integer(frame.link);
+    if (frame.extras?.comments) {
+      out.literal(COMMENTS);
+      out.raw(toJson(frame.extras.comments));
+    }
+    out.literal(LAYERS);
+    for (let index = 0; index < frame.layerCount; index++) {
+      if (index > 0) out.byte(COMMA);
+      this.layer(out, frame, index);
+    }
+    if (frame.diagnostics.length === 0) out.literal(NO_DIAGNOSTICS);
+    else {
+      out.literal(DIAGNOSTICS);
+      out.raw(toJson(frame.diagnostics));
+    }
+    out.byte(0x7d);
+  }
+
+  private layer(out: TextBuffer, frame: Frame, index: number): void {
+    const record = frame.layer(index);
+    const { number, def } = record.shape;
+    out.literal(
+      (this.layerOpenings[number] ??= new Literal(
+        `{"name":${toJson(frame.layerName(index))},"type":${toJson(def.name)},`,
+      )),
+    );
+    const { ints } = frame.tape;
+    if (
+      record.backing === frame.tape &&
+      ints[record.at + SOURCE] === 0 &&
+      frame.layers[index].table === null
+    ) {
+      const offset = ints[record.at + FIRST] >> 3;
+      out.literal(OFFSET);
+      out.integer(offset);
+      out.literal(LENGTH);
+      out.integer(((ints[record.at + LAST] + 7) >> 3) - offset);
+    } else out.raw(toJson(placeOfLayer(frame, index)).slice(1, -1));
+    out.literal(FIELDS);
+    this.record(out, frame.engine, record, 0, frame, index);
+    out.byte(0x7d);
+  }
+
+  private record(
+    out: TextBuffer,
+    engine: Engine,
+    record: Struct,
+    depth: number,
+    frame: Frame | null,
+    layerIndex: number,
+  ): void {
+    const members = this.members.of(record.shape);
+    const start = out.length;
+    for (let each = 0; each < members.length; each++) {
+      const member = members[each];
+      if (frame !== null && member.isBytes && isCarried(frame, layerIndex, record, member)) continue;
+      const value = member.read(engine, record);
+      if (value === undefined) continue;
+      out.literal(member.jsonKey);
+      this.value(out, engine, value, member.style, depth + 1);
+    }
+    // The comma before the first key becomes the brace.
+    if (out.length === start) out.byte(COMMA);
+    out.data[start] = 0x7b;
+    out.byte(0x7d);
+  }
+
+  private value(out: TextBuffer, engine: Engine, value: Value, style: Style, depth: number): void {
+    if (typeof value === "number" || typeof value === "bigint") writeJsonNumber(out, value, style);
+    else if (typeof value === "boolean") out.literal(value ? TRUE : FALSE);
+    else if (typeof value === "string") out.jsonString(value);
+    else if (value instanceof Bytes) writeJsonBytes(out, value, style.format);
+    else if (depth > DEEPEST) out.literal(NULL);
+    else if (value instanceof Struct) {
+      const format = this.members.formatOf(value, style);
+      const bytes = format && bytesOf(value);
+      if (bytes) writeJsonBytes(out, bytes, format);
+      else this.record(out, engine, value, depth, null, 0);
+    } else if (Array.isArray(value)) {
+      out.byte(0x5b);
+      for (let index = 0; index < value.length; index++) {
+        if (index > 0) out.byte(COMMA);
+        this.value(out, engine, value[index], style, depth + 1);
+      }
+      out.byte(0x5d);
+    } else if (value instanceof BitStream) writeJsonBytes(out, value.bytes, null);
+    else out.raw(toJson(new PlainMaker(engine, this.members).value(value, style, depth)));
+  }
+}
+
+function writeJsonNumber(out: TextBuffer, value: number | bigint, style: Style): void {
+  const literal = style.literalOf(value);
+  if (literal !== undefined) out.jsonString(literal);
+  else if (isTextual(style.format)) {
+    out.byte(QUOTE);
+    if (typeof value === "number") writeNumber(out, value, style);
+    else writeValue(out, value, style);
+    out.byte(QUOTE);
+  } else if (typeof value === "bigint" || !Number.isSafeInteger(value)) out.raw(toJson(value));
+  else if (!style.isWide) out.integer(value);
+  else {
+    out.byte(QUOTE);
+    out.integer(value);
+    out.byte(QUOTE);
+  }
+}
+
+function writeJsonBytes(out: TextBuffer, { data, start, end }: Bytes, format: ValueFormat | null): void {
+  if (format === "text") return out.jsonString(decodeUtf8(data, start, end));
+  out.byte(QUOTE);
+  writeBytes(out, data, start, end, format === "hex" ? null : format);
+  out.byte(QUOTE);
+}

@@ -1,0 +1,171 @@
+import type { Diagnostic } from "../decode/diagnostic.js";
+import { Bytes } from "../interpret/bytes.js";
+import type { Shape } from "../interpret/shape.js";
+import { Struct } from "../interpret/struct.js";
+import type { Program } from "../model/program.js";
+import { moduleOf } from "../model/type.js";
+import { isBytesLayer } from "../runtime/bytes-layer.js";
+import { NO_LAYER, type Frame } from "../runtime/frame.js";
+import { escapeControls } from "./escape.js";
+import { bytesOf, Members } from "./members.js";
+import type { Palette } from "./palette.js";
+import { Style } from "./style.js";
+import { Literal, type TextBuffer } from "./text-buffer.js";
+import type { TimeColumn } from "./times.js";
+import { writeBytes, writeValue } from "./values.js";
+
+const SPACE = 0x20;
+const ADDRESS_WIDTH = 12;
+/** Of an info column that no spec wrote: how many fields it names, and the most bytes that it shows of one. */
+const SKETCHED_FIELDS = 8;
+const SKETCHED_BYTES = 16;
+const MOST_MESSAGES = 8;
+const ARROW = new Literal(" → ");
+const NO_ARROW = new Literal("   ");
+const AND = new Literal(", ");
+
+interface Address {
+  readonly index: number;
+  readonly style: Style;
+}
+
+/** What one message type brings to a summary line. */
+class Columns {
+  readonly isBytes: boolean;
+  readonly protocol: Literal;
+  readonly addresses: readonly Address[];
+
+  constructor(program: Program, shape: Shape) {
+    const { id, layer, display } = shape.def;
+    this.isBytes = isBytesLayer(shape);
+    const name = layer?.protocol ?? display?.aliases?.[0]?.toUpperCase() ?? moduleOf(id).replace(/^\w+:/, "");
+    this.protocol = new Literal(escapeControls(name));
+    this.addresses = [layer?.source, layer?.destination].flatMap((field) => {
+      const index = field === undefined ? -1 : shape.indexOf(field);
+      return index < 0
+        ? []
+        : { index, style: new Style(program, shape.fields[index].type, shape.fields[index].display) };
+    });
+  }
+}
+
+/** The columns of a frame's one line. They are about its topmost message that is not a quotation. */
+export class Summary {
+  private readonly byShape: (Columns | undefined)[] = [];
+  private readonly members: Members;
+
+  constructor(private readonly program: Program) {
+    this.members = new Members(program, "layer");
+  }
+
+  line(out: TextBuffer, frame: Frame, time: TimeColumn, palette: Palette): void {
+    const top = this.top(frame);
+    let start = out.length;
+    out.integer(frame.number);
+    out.alignRight(start, 5);
+    out.byte(SPACE);
+    time.writeAligned(out, frame);
+    out.byte(SPACE);
+    start = out.length;
+    this.address(out, frame, top, 0);
+    const hasAddress = out.length > start;
+    out.alignRight(start, ADDRESS_WIDTH);
+    out.literal(hasAddress ? ARROW : NO_ARROW);
+    start = out.length;
+    this.address(out, frame, top, 1);
+    out.repeat(SPACE, Math.max(0, ADDRESS_WIDTH - (out.length - start)) + 1);
+    out.literal(palette.protocol);
+    this.protocol(out, frame, top);
+    out.literal(palette.plain);
+    out.byte(SPACE);
+    out.integer(frame.length);
+    out.byte(SPACE);
+    this.info(out, frame, top);
+    if (frame.diagnostics.length > 0) writeFlags(out, frame.diagnostics, palette);
+    out.byte(0x0a);
+  }
+
+  top({ layers, layerCount }: Frame): number {
+    let index = layerCount - 1;
+    while (index >= 0 && (layers[index].quoted || this.columns(layers[index].shape).isBytes)) index--;
+    return index;
+  }
+
+  /** Side 0 is the source. */
+  address(out: TextBuffer, frame: Frame, top: number, side: number): void {
+    const { layers } = frame;
+    let index = top;
+    while (index !== NO_LAYER && this.columns(layers[index].shape).addresses.length === 0)
+      index = layers[index].below;
+    if (index === NO_LAYER) return;
+    const address = this.columns(layers[index].shape).addresses[side] as Address | undefined;
+    if (address === undefined) return;
+    const value = frame.engine.fieldOf(frame.layer(index), address.index);
+    if (!(value instanceof Struct)) return writeValue(out, value, address.style);
+    const bytes = bytesOf(value);
+    if (bytes)
+      writeBytes(out, bytes.data, bytes.start, bytes.end, this.members.formatOf(value, address.style));
+  }
+
+  protocol(out: TextBuffer, frame: Frame, top: number): void {
+    if (top === NO_LAYER) out.text("Data");
+    else out.literal(this.columns(frame.layers[top].shape).protocol);
+  }
+
+  /** The summaries of the topmost message and of those beside it, as when a segment holds several. */
+  info(out: TextBuffer, frame: Frame, top: number): void {
+    const { layers } = frame;
+    if (top === NO_LAYER) {
+      return out.text(
+        frame.link < 0 ? "A record that holds no packet" : `Link type ${frame.link}, not decoded`,
+      );
+    }
+    const { below } = layers[top];
+    let count = 0;
+    for (let index = below + 1; index <= top; index++) {
+      const layer = layers[index];
+      if (layer.below !== below || layer.quoted || this.columns(layer.shape).isBytes) continue;
+      if (count > 0) out.literal(AND);
+      if (count++ === MOST_MESSAGES) return out.text("…");
+      const text = frame.summary(index);
+      if (text) out.text(text);
+      else this.sketch(out, frame, frame.layer(index));
+    }
+  }
+
+  /** For a message without a summary of its own: its type and first values. */
+  private sketch(out: TextBuffer, frame: Frame, record: Struct): void {
+    out.text(record.shape.def.name.replace(/^[^<]*[.:]/, ""));
+    let count = 0;
+    for (const member of this.members.of(record.shape)) {
+      let value = member.read(frame.engine, record);
+      let { format } = member.style;
+      if (value instanceof Struct)
+        value = (format = this.members.formatOf(value, member.style)) && bytesOf(value);
+      if (value === undefined || value === null || Array.isArray(value)) continue;
+      if (count++ === SKETCHED_FIELDS) return out.text(" …");
+      out.text(` ${member.name}=`);
+      const literal = typeof value === "number" ? member.style.literalOf(value) : undefined;
+      if (!(value instanceof Bytes)) writeValue(out, literal ?? value, member.style);
+      else if (value.length > SKETCHED_BYTES) out.text(`(${value.length} bytes)`);
+      else writeBytes(out, value.data, value.start, value.end, format);
+    }
+  }
+
+  private columns(shape: Shape): Columns {
+    return (this.byShape[shape.number] ??= new Columns(this.program, shape));
+  }
+}
+
+/** Each kind of diagnostic once; an error says where it is. */
+function writeFlags(out: TextBuffer, diagnostics: readonly Diagnostic[], palette: Palette): void {
+  const kinds = new Set<string>();
+  for (const { level, kind, path } of diagnostics) {
+    if (kinds.has(kind)) continue;
+    kinds.add(kind);
+    out.byte(SPACE);
+    out.literal(palette[level]);
+    out.text(level === "error" && path ? `[${kind}: ${path}]` : `[${kind}]`);
+    out.literal(palette.plain);
+  }
+}

@@ -1,0 +1,171 @@
+import { sourceOf } from "../decode/places.js";
+import { BitStream, Bytes, type Source } from "../interpret/bytes.js";
+import { Struct } from "../interpret/struct.js";
+import type { Value } from "../interpret/value.js";
+import type { ValueFormat } from "../model/record.js";
+import { isBytesLayer } from "../runtime/bytes-layer.js";
+import type { Frame } from "../runtime/frame.js";
+import { writeHexDump } from "./hex-dump.js";
+import { placeOfLayer } from "./layer-place.js";
+import { bytesOf, DEEPEST, isCarried, type Member, type Members } from "./members.js";
+import type { Palette } from "./palette.js";
+import { Literal, type TextBuffer } from "./text-buffer.js";
+import { calendarTime, writeEpoch } from "./times.js";
+import { isTextual, writeBytes, writeFraction, writeSeconds, writeValue } from "./values.js";
+
+const NEWLINE = 0x0a;
+const SPACE = 0x20;
+const INDENT = 4;
+/** Longer bytes are cut; `-x`, JSON and `-e` show them whole. */
+const SHOWN_BYTES = 48;
+const MOST_FRAMES = 12;
+const COLON = new Literal(": ");
+
+/** Every layer and field of a frame as indented lines. */
+export class TreeWriter {
+  private second = NaN;
+  private secondText = "";
+
+  constructor(
+    private readonly members: Members,
+    private readonly palette: Palette,
+  ) {}
+
+  frame(out: TextBuffer, frame: Frame): void {
+    this.heading(out, frame);
+    for (let index = 0; index < frame.layerCount; index++) this.layer(out, frame, index);
+    for (const { level, kind, path, bitOffset, message, spec, buffer } of frame.diagnostics) {
+      const offset = bitOffset % 8 === 0 ? `byte ${bitOffset / 8}` : `bit ${bitOffset}`;
+      out.literal(this.palette[level]);
+      out.text(
+        `${level}: ${kind}: ${path} at ${offset}${buffer ? ` of ${buffer}` : ""}: ${message}${spec ? ` (${spec})` : ""}`,
+      );
+      out.literal(this.palette.plain);
+      out.byte(NEWLINE);
+    }
+  }
+
+  private heading(out: TextBuffer, frame: Frame): void {
+    out.literal(this.palette.heading);
+    out.text(`Frame ${frame.number}: ${frame.length} bytes on wire, ${frame.captured} bytes captured`);
+    out.literal(this.palette.plain);
+    out.byte(NEWLINE);
+    if (frame.hasTime) {
+      if (frame.seconds !== this.second)
+        this.secondText = `    Time: ${calendarTime((this.second = frame.seconds), true)}`;
+      out.text(this.secondText);
+      writeFraction(out, frame.nanoseconds, 9);
+      out.text(" UTC (");
+      writeEpoch(out, frame, 9);
+      out.text("), ");
+      writeSeconds(out, frame.sinceFirst, 9);
+      line(out, " s after the first frame");
+    }
+    line(out, `    Link type: ${frame.link}`);
+    if (frame.interfaceId >= 0)
+      line(
+        out,
+        `    Interface: ${frame.interfaceId}${frame.interfaceName ? ` (${frame.interfaceName})` : ""}`,
+      );
+    for (const comment of frame.extras?.comments ?? []) line(out, `    Comment: ${comment}`);
+  }
+
+  private layer(out: TextBuffer, frame: Frame, index: number): void {
+    const record = frame.layer(index);
+    const { def } = record.shape;
+    const { length, buffer, frames, table, key } = placeOfLayer(frame, index);
+    out.literal(this.palette.heading);
+    out.text(def.layer?.title ?? def.name);
+    out.literal(this.palette.plain);
+    const about = isBytesLayer(record.shape)
+      ? `${length} bytes${table ? `, ${table} ${key}` : ""}`
+      : frame.summary(index);
+    if (about) {
+      out.literal(COLON);
+      out.text(about);
+    }
+    out.byte(NEWLINE);
+    if (buffer !== undefined) {
+      const listed = frames && [
+        ...frames.slice(0, MOST_FRAMES),
+        ...(frames.length > MOST_FRAMES ? [`… ${frames.at(-1)}`] : []),
+      ];
+      line(out, `    [${buffer}${listed ? `, from frames ${listed.join(", ")}` : ""}]`);
+    }
+    this.record(out, frame, record, 1, index);
+  }
+
+  private record(out: TextBuffer, frame: Frame, record: Struct, depth: number, layerIndex: number): void {
+    for (const member of this.members.of(record.shape)) {
+      if (layerIndex >= 0 && isCarried(frame, layerIndex, record, member)) continue;
+      this.member(out, frame, record, member, member.name, member.read(frame.engine, record), depth);
+    }
+  }
+
+  private member(
+    out: TextBuffer,
+    frame: Frame,
+    owner: Struct,
+    member: Member,
+    name: string,
+    value: Value,
+    depth: number,
+  ): void {
+    if (value === undefined || value === null || depth > DEEPEST) return;
+    if (Array.isArray(value)) {
+      return value.forEach((element, index) =>
+        this.member(out, frame, owner, member, `${name}[${index}]`, element, depth),
+      );
+    }
+    const { style, display } = member;
+    let { format } = style;
+    const told = display?.toText && frame.evaluate(display.toText, owner, value);
+    if (value instanceof Struct && (format = this.members.formatOf(value, style)))
+      value = bytesOf(value) ?? value;
+    if (value instanceof BitStream) value = value.bytes;
+    if (value instanceof Bytes && value.length === 0) return;
+    out.repeat(SPACE, depth * INDENT);
+    out.text(name);
+    if (value instanceof Struct) {
+      const about = typeof told === "string" ? told : frame.summaryOf(value);
+      line(out, about ? `: ${about}` : "");
+      return this.record(out, frame, value, depth + 1, -1);
+    }
+    out.literal(COLON);
+    const isInteger = typeof value === "number" || typeof value === "bigint";
+    const meaning = isInteger ? style.meaningOf(value as number | bigint) : undefined;
+    if (typeof told === "string") out.text(told);
+    else if (value instanceof Bytes) writeCutBytes(out, value, format);
+    else if (typeof value === "boolean") out.text(String(value));
+    else if (meaning === undefined) writeValue(out, value, style);
+    else {
+      out.text(meaning);
+      out.text(" (");
+      writeValue(out, value, style);
+      out.byte(0x29);
+    }
+    out.byte(NEWLINE);
+  }
+}
+
+function line(out: TextBuffer, text: string): void {
+  out.text(text);
+  out.byte(NEWLINE);
+}
+
+function writeCutBytes(out: TextBuffer, { data, start, end }: Bytes, format: ValueFormat | null): void {
+  const isCut = end - start > SHOWN_BYTES && !isTextual(format);
+  writeBytes(out, data, start, isCut ? start + SHOWN_BYTES : end, format);
+  if (isCut) out.text(`... (${end - start} bytes)`);
+}
+
+/** The frame's bytes, and then each other buffer that a layer lies in. */
+export function writeBuffers(out: TextBuffer, frame: Frame): void {
+  const sources = new Set<Source>([frame.tape.sources[0]]);
+  for (let index = 0; index < frame.layerCount; index++)
+    sources.add(sourceOf(frame.layer(index)) ?? frame.tape.sources[0]);
+  for (const { label, data, origin, length } of sources) {
+    if (sources.size > 1) line(out, `${label[0].toUpperCase()}${label.slice(1)} (${length} bytes):`);
+    writeHexDump(out, data, origin, origin + length);
+  }
+}
