@@ -4,6 +4,7 @@ import type { Attachment } from "./attachment.js";
 import type { Endpoint } from "./endpoint.js";
 import type { Instance } from "./instance.js";
 import type { Network } from "./network.js";
+import { forgetUnkeyedRequests } from "./pairing.js";
 import { Stream } from "./stream.js";
 import { Table } from "./table.js";
 
@@ -91,6 +92,11 @@ export class Duplex extends Opaque {
     this.usesKeys = false;
     this.isIgnored = attachment?.live === false;
     for (const stream of this.streams) stream.restart();
+  }
+
+  /** Messages were lost, so a pairing that goes by their order alone would now pair the wrong ones. */
+  forgetOrder(): void {
+    if (this.instance) forgetUnkeyedRequests(this.instance);
   }
 
   flush(): void {

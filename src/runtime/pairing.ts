@@ -23,6 +23,12 @@ type OpenRequests = Map<string | number, OpenRequest[]>;
 const MOST_OPEN = 4096;
 const NANOSECONDS = 1e9;
 
+export function forgetUnkeyedRequests({ states }: Instance): void {
+  for (const owner of states?.keys() ?? []) {
+    if ("request" in owner && (owner as PairingDef).request.keys.length === 0) states?.delete(owner);
+  }
+}
+
 function elapsed(from: number | bigint, to: number | bigint): number {
   return typeof from === "number" && typeof to === "number" ? to - from : Number(BigInt(to) - BigInt(from));
 }

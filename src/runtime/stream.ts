@@ -31,6 +31,8 @@ export class Stream implements StreamSink {
   private last: number | null = null;
   /** The segment being written, so that messages wholly inside it keep their place in the frame. */
   private segment: Bytes | null = null;
+  /** Nothing said where it starts, and no message has been found in it yet. */
+  private startsLate = false;
   private snapped = false;
   private closed = false;
   private busy = false;
@@ -59,6 +61,7 @@ export class Stream implements StreamSink {
   private ordered(sequence: number): StreamReassembler {
     if (this.reassembler === null) {
       this.reassembler = new StreamReassembler(this, this.duplex.network.limits);
+      this.startsLate = this.next === null;
       this.reassembler.start((this.next ??= sequence | 0));
     }
     return this.reassembler;
@@ -133,6 +136,7 @@ export class Stream implements StreamSink {
       const loss = waiting > 0 ? `, inside a message of which ${sizeText(waiting * 8)} had come` : "";
       network.note("warning", "gap", `${sizeText(size * 8)} of the stream are missing${loss}`);
     }
+    this.duplex.forgetOrder();
     this.dropBuffer();
     this.skipping = Math.max(0, missing - size);
     this.lost = RESYNC_BUDGET;
@@ -255,10 +259,18 @@ export class Stream implements StreamSink {
     return this.decode(duplex.attachment as Attachment, source, start, end, input, buffer);
   }
 
+  /** Whether bytes that do not decode are the end of a message that began before the capture. */
+  private isTail(attachment: Attachment, { data, origin }: Source, start: number, end: number): boolean {
+    return (
+      this.startsLate && attachment.recognises(new Bytes(data, origin + start, origin + end, null)) === false
+    );
+  }
+
   private passOver(available: number): number {
     this.need = 0;
     this.checkpoints = null;
     if (this.lost === 0) return available;
+    if (this.lost === null) this.duplex.forgetOrder();
     this.lost = (this.lost ?? RESYNC_BUDGET) - 1;
     return 1;
   }
@@ -284,8 +296,9 @@ export class Stream implements StreamSink {
       tape.checkpoints = null;
       const status = tape.ints[at + STATE];
       const used = ((tape.ints[at + LAST] + 7) >> 3) - start;
-      const shown = status === OK ? used > 0 : this.lost === null && (status !== SHORT || input === "cut");
-      if (shown) {
+      const isFault = status !== OK && this.lost === null && (status !== SHORT || input === "cut");
+      if (isFault ? !this.isTail(attachment, source, start, end) : status === OK && used > 0) {
+        this.startsLate = false;
         if (buffer) source.frames = buffer.framesOf(status === OK ? used : end);
         if (buffer && status === OK) source.length = used;
         this.restart();
