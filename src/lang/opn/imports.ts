@@ -73,7 +73,7 @@ class Importer {
       this.visit(roots.at(-1));
     }
     if (this.dropUnavailable(own)) {
-      // What only the dropped files imported is no longer needed.
+      // What only the dropped modules imported is no longer needed.
       this.visited.clear();
       this.ordered.clear();
       for (const module of roots) this.visit(module);
@@ -150,17 +150,17 @@ class Importer {
     this.ordered.add(module);
   }
 
-  /** Leaves out each file that needs a module with no source, directly or through another; says if there was one. */
+  /** Leaves out each module that needs one with no source, directly or through another; says if there was one. */
   private dropUnavailable(asked: readonly ModuleSource[]): boolean {
     const causes = new Map<string, string>();
     const causeOf = ({ text }: Name): string | undefined =>
       causes.get(text) ?? (!this.modules.has(text) && WITHOUT_SOURCE.test(text) ? text : undefined);
     const dropped: Document[] = [];
     const drop = (module: ModuleSource, document: Document, cause: string | undefined): void => {
-      if (!cause) return;
-      dropped.push(document);
-      module.documents = module.documents.filter((other) => other !== document);
-      if (module.documents.length === 0) causes.set(module.name, cause);
+      if (!cause || causes.has(module.name)) return;
+      dropped.push(...module.documents);
+      module.documents = [];
+      causes.set(module.name, cause);
       if (asked.includes(module))
         this.problems.note(
           document.name,

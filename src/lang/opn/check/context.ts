@@ -5,12 +5,12 @@ import type { Span } from "../../../syntax/source.js";
 import type * as ast from "../ast.js";
 import type { EnumSymbol, FunctionSymbol, ModuleSymbol, OpnSymbol, RecordSymbol } from "./symbols.js";
 
-const NO_SYMBOLS: readonly OpnSymbol[] = [];
+export const NO_SYMBOLS: readonly OpnSymbol[] = [];
 
 export class Scope {
   readonly names = new Map<string, OpnSymbol[]>();
   /** Captures that outlived their `if`, and which a declaration may still take over. */
-  readonly borrowed = new Set<string>();
+  borrowed?: Set<string>;
 
   constructor(readonly parent?: Scope) {}
 

@@ -81,7 +81,8 @@ export function typeCost(session: Session, from: Type, to: Type): number {
     }
     case "array":
     case "set":
-      return from.kind === to.kind ? partCost(session, from.element, to.element) : NONE;
+      // Halved, so that a list goes to `array<any>` before it goes to `any`.
+      return from.kind === to.kind ? partCost(session, from.element, to.element) / 2 : NONE;
     case "map":
       return from.kind === "map"
         ? partCost(session, from.key, to.key) + partCost(session, from.value, to.value)

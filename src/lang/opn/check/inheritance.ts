@@ -20,6 +20,7 @@ export function basesOf(record: RecordSymbol): RecordSymbol[] {
       bases.push(base);
     });
   }
+  record.hasAllBases = true;
   return bases;
 }
 
@@ -33,10 +34,12 @@ export function baseTypeOf(record: RecordSymbol): RecordSymbol | undefined {
 
 /** A record, then its base types from the nearest, then its interfaces. */
 export function lineage(record: RecordSymbol): RecordSymbol[] {
-  const bases = basesOf(record);
-  if (bases.length === 0) return [record];
-  const all = [record, ...new Set(bases.flatMap(lineage))];
-  return [...all.filter((ancestor) => !isInterface(ancestor)), ...all.filter(isInterface)];
+  if (record.lineage) return record.lineage;
+  const all = [record, ...new Set(basesOf(record).flatMap(lineage))];
+  const ordered = [...all.filter((ancestor) => !isInterface(ancestor)), ...all.filter(isInterface)];
+  // While its bases are being resolved, a record is asked about its members and the answer is partial.
+  if (all.every(({ hasAllBases }) => hasAllBases)) record.lineage = ordered;
+  return ordered;
 }
 
 export function isMessage(record: RecordSymbol): boolean {

@@ -1,7 +1,7 @@
 import { type Type, withoutOptional } from "../../../model/type.js";
 import { didYouMean } from "../../../syntax/suggest.js";
 import type * as ast from "../ast.js";
-import { type Context, fail, type Scope } from "./context.js";
+import { type Context, fail, NO_SYMBOLS, type Scope } from "./context.js";
 import { lineage } from "./inheritance.js";
 import { typeOfNamedPattern } from "./resolve.js";
 import type { OpnSymbol, RecordSymbol } from "./symbols.js";
@@ -19,20 +19,35 @@ export function recordOf({ session }: Context, type: Type): RecordSymbol | undef
 }
 
 /** A record's members of one name, its own before those that it inherits. */
-export function membersNamed(record: RecordSymbol, name: string): OpnSymbol[] {
-  return lineage(record).flatMap((ancestor) => ancestor.members.get(name));
+export function membersNamed(record: RecordSymbol, name: string): readonly OpnSymbol[] {
+  return gather(lineage(record), "members", name);
+}
+
+/** Nearly every name is in no scope or in one, so nothing is copied for those. */
+function gather<Key extends string>(
+  holders: readonly Record<Key, Scope>[],
+  key: Key,
+  name: string,
+): readonly OpnSymbol[] {
+  let found = NO_SYMBOLS;
+  for (const holder of holders) {
+    const symbols = holder[key].names.get(name);
+    if (symbols) found = found.length > 0 ? [...found, ...symbols] : symbols;
+  }
+  return found;
 }
 
 /** The meanings of a name, scope by scope from the innermost. */
-export function* meanings(context: Context, name: string): Generator<readonly OpnSymbol[]> {
-  for (let scope: Scope | undefined = context.scope; scope; scope = scope.parent) {
-    if (scope.names.has(name)) yield scope.get(name);
-  }
-  for (let owner = context.owner; owner; owner = owner.outer) yield membersNamed(owner, name);
-  yield context.module.members.get(name);
-  yield context.imports.flatMap((module) => module.members.get(name));
-  yield context.module.nested.get(name);
-  yield context.imports.flatMap((module) => module.nested.get(name));
+export function meanings(context: Context, name: string): (readonly OpnSymbol[])[] {
+  const levels: (readonly OpnSymbol[])[] = [];
+  const add = (symbols: readonly OpnSymbol[]): unknown => symbols.length > 0 && levels.push(symbols);
+  for (let scope: Scope | undefined = context.scope; scope; scope = scope.parent) add(scope.get(name));
+  for (let owner = context.owner; owner; owner = owner.outer) add(membersNamed(owner, name));
+  add(context.module.members.get(name));
+  add(gather(context.imports, "members", name));
+  add(context.module.nested.get(name));
+  add(gather(context.imports, "nested", name));
+  return levels;
 }
 
 /** The wanted symbols of the innermost scope that has any. */
@@ -53,11 +68,12 @@ const isContainer = ofKind("record", "pattern");
 /** What `A.B.name` can mean where `A.B` is a module, a type or an enum. */
 export function staticMembers(context: Context, qualifier: readonly ast.Name[], name: string): OpnSymbol[] {
   const moduleName = qualifier.map((part) => part.text).join(".");
-  const module = [context.module, ...context.imports].find((visible) => visible.name === moduleName);
+  const named = context.session.modules.get(moduleName);
+  const module = named && (named === context.module || context.imports.includes(named)) ? named : undefined;
   const last = qualifier[qualifier.length - 1].text;
   const containers =
     qualifier.length === 1
-      ? [...meanings(context, last)].flat()
+      ? meanings(context, last).flat()
       : staticMembers(context, qualifier.slice(0, -1), last);
   const found = containers.filter(isContainer).flatMap((container) => {
     if (container.kind === "record") return membersNamed(container, name);

@@ -41,6 +41,8 @@ export interface RecordSymbol extends Declared<RecordDeclaration> {
   /** The declaration whose body holds this one. */
   readonly outer?: RecordSymbol;
   bases?: RecordSymbol[];
+  hasAllBases?: boolean;
+  lineage?: RecordSymbol[];
   layout?: Layout;
   carried?: Carried;
 }

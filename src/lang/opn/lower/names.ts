@@ -169,9 +169,7 @@ export function lowerTarget(context: Context, member: ast.ExpressionOf<"member">
     const qualifier = path.map((part) => part.text).join(".");
     const last = path[path.length - 1].text;
     const symbols =
-      path.length === 1
-        ? [...meanings(context, last)].flat()
-        : staticMembers(context, path.slice(0, -1), last);
+      path.length === 1 ? meanings(context, last).flat() : staticMembers(context, path.slice(0, -1), last);
     const isStatic = context.session.modules.has(qualifier) || symbols.some(ofKind("record", "pattern"));
     if (isStatic && !symbols.some(isValue)) failUnknown(context, [...path, member.name], "name");
   }
@@ -246,7 +244,7 @@ export function annotationType({ context, declaration }: AnnotationSymbol): Type
 
 export function findAnnotation(context: Context, holder: Type, name: ast.Name): AnnotationSymbol {
   const key = `#${name.text}`;
-  const all = [...meanings(context, key)].flat().filter(ofKind("annotation"));
+  const all = meanings(context, key).flat().filter(ofKind("annotation"));
   const declaredWith =
     recordOf(context, holder)?.context.module.members.get(key).filter(ofKind("annotation")) ?? [];
   const reach = ({ context: inside, declaration: { owner } }: AnnotationSymbol): number =>

@@ -63,7 +63,7 @@ function withRole(symbols: readonly OpnSymbol[], role: Role): FunctionSymbol[] {
 }
 
 export function candidatesNamed(context: Context, name: string, role: Role): Candidate[] {
-  return [...meanings(context, name)].flatMap((symbols, level) =>
+  return meanings(context, name).flatMap((symbols, level) =>
     withRole(symbols, role).flatMap((symbol) => {
       const receiver = symbol.owner && instanceFor(context, symbol.owner);
       return symbol.owner && !receiver ? [] : [{ symbol, level, receiver }];

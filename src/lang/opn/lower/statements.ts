@@ -117,7 +117,7 @@ function lowerForm(context: Context, statement: ast.Statement): Stmt {
 function lowerVariable(context: Context, { variable, value }: ast.StatementOf<"variable">): Stmt {
   const { name, pattern, constraint } = variable;
   const { session } = context;
-  if (context.scope.names.has(name.text) && !context.scope.borrowed.delete(name.text))
+  if (context.scope.names.has(name.text) && !context.scope.borrowed?.delete(name.text))
     session.problems.error(name, `"${name.text}" is already declared in this block`);
   const declared = pattern && session.attempt(() => typeOfPattern(context, pattern));
   const inside = nestedScope(context);
@@ -146,12 +146,12 @@ function lowerIf(context: Context, statement: ast.StatementOf<"if">): Stmt {
   // Captures outlive the statement, as in `if (!(x is n:int)) return;`, unless they would hide a name.
   for (const [name, symbols] of inside.scope.names) {
     if (
-      !context.scope.borrowed.has(name) &&
+      !context.scope.borrowed?.has(name) &&
       lookUp(context, name, ofKind("value", "field", "global")).length > 0
     )
       continue;
     context.scope.names.set(name, symbols);
-    context.scope.borrowed.add(name);
+    (context.scope.borrowed ??= new Set()).add(name);
   }
   return { kind: "if", condition, then, ...(otherwise && { otherwise }) };
 }
