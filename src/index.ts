@@ -1,6 +1,7 @@
 export { channelMachine, type ChannelMachine } from "./api/channel-machine.js";
 export { compile, type CompileOptions, type SpecText } from "./api/compile.js";
 export { UsageError } from "./api/errors.js";
+export type { EventConformOptions } from "./api/event-conform.js";
 export { eventMachine, type EventMachine } from "./api/event-machine.js";
 export type { SpecOptions, Specs } from "./api/specs.js";
 export { CaptureError, type Capture, type CapturedFrame } from "./capture/capture.js";

@@ -2,7 +2,7 @@ import { Bytes } from "../interpret/bytes.js";
 import type { Evaluate } from "../interpret/host.js";
 import type { Struct } from "../interpret/struct.js";
 import type { ChecksumDef } from "../model/wire.js";
-import { checksum } from "../primitives/checksums.js";
+import { checksum, placedChecksum } from "../primitives/checksums.js";
 import type { Engine } from "./engine.js";
 import { extentOf, fieldExtent } from "./places.js";
 import { SOURCE, tapeOf } from "./tape.js";
@@ -41,7 +41,7 @@ export function checksumTest(def: ChecksumDef, engine: Engine): Evaluate {
       const zeros = new Uint8Array(def.own === "zeros" ? (own[1] - own[0]) >> 3 : 0);
       return [between(start, own[0]), zeros, between(own[1], end)];
     });
-    const expected = checksum(algorithm, joined(pieces));
+    const expected = placedChecksum(checksum(algorithm, joined(pieces)), own[0] - whole[0], def.zeroSum);
     const found = Number(record.get(index));
     // In one's complement, 0 and 0xffff are the same number.
     if (expected === found || (algorithm === "internet" && expected % 0xffff === found % 0xffff)) return true;

@@ -1,6 +1,6 @@
 import type { RecordDef } from "../model/record.js";
 import type { ChecksumDef } from "../model/wire.js";
-import { checksum } from "../primitives/checksums.js";
+import { checksum, placedChecksum } from "../primitives/checksums.js";
 import { BitWriter } from "./bit-writer.js";
 import type { Frame } from "./draft.js";
 import type { Pass } from "./pass.js";
@@ -16,7 +16,10 @@ export function fillChecksums(
     const blank = frame.blanks.get(definition.field);
     if (!blank) continue;
     const algorithm = definition.algorithm ?? context.checksums.get(definition.name.toLowerCase());
-    const value = algorithm ? BigInt(checksum(algorithm, coveredBytes(definition, frame, pass))) : 0n;
+    const sum = algorithm ? checksum(algorithm, coveredBytes(definition, frame, pass)) : 0;
+    const value = BigInt(
+      placedChecksum(sum, frame.extents.get(definition.field)?.start ?? 0, definition.zeroSum),
+    );
     if (!algorithm)
       pass.refuse(
         blank.path,

@@ -107,6 +107,8 @@ export interface ChecksumDef {
   parts: ({ start: Expr; end: Expr } | { value: Expr; bits: number })[];
   /** What stands for the field's own bytes where a range covers them. */
   own: "zeros" | "omitted";
+  /** For an internet checksum that must make its whole record sum to zero: the byte order of its field. */
+  zeroSum?: ByteOrder;
   at: Place;
 }
 

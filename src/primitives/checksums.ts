@@ -14,6 +14,12 @@ export function checksum(algorithm: ChecksumName, bytes: Uint8Array): number {
   }
 }
 
+/** An internet checksum as the value of its field. An odd offset swaps its bytes, and so does little-endian order. */
+export function placedChecksum(sum: number, bitOffset: number, order: "big" | "little" | undefined): number {
+  if (!order || (bitOffset % 16 !== 0) === (order === "little")) return sum;
+  return (sum >> 8) | ((sum & 0xff) << 8);
+}
+
 /** The 16-bit sum of RFC 1071, not yet complemented. `initial` carries on from an even number of earlier bytes. */
 export function onesComplementSum(data: Uint8Array, start: number, end: number, initial = 0): number {
   let sum = initial;

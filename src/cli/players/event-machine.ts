@@ -1,7 +1,9 @@
 import { createInterface } from "node:readline";
+import { replayOf } from "../../api/event-conform.js";
 import { EventMachine } from "../../api/event-machine.js";
 import type { EventMachineDef } from "../../model/event-machine.js";
 import { stderr, stdout } from "../../node/output-file.js";
+import { readText } from "../../node/read-file.js";
 import { escapeControls } from "../../output/escape.js";
 import { formatState, parseEventLine } from "../../runtime/events/event-line.js";
 import { EventError } from "../../runtime/events/machine-data.js";
@@ -11,7 +13,7 @@ import type { Player, RunContext } from "./player.js";
 
 export const player: Player<EventMachineDef> = {
   what: "a wirespec machine",
-  flags: [],
+  flags: ["type", "map"],
 
   async run(definition, context) {
     const script = new Script(new EventMachine(context.specs, definition), context);
@@ -21,6 +23,14 @@ export const player: Player<EventMachineDef> = {
     process.stdin.destroy();
     script.started();
     return script.exitCode;
+  },
+
+  replay(definition, { specs, options: { type, map } }) {
+    const machine = new EventMachine(specs, definition);
+    return replayOf(specs, definition, () => machine.start(), {
+      type,
+      map: map === undefined ? undefined : { name: map, text: readText(map) },
+    });
   },
 };
 

@@ -48,6 +48,8 @@ export const CONFORM_FLAGS = {
     choices: ["initiator", "responder"],
     help: "machines: the side to play (default: the one that fits)",
   },
+  type: { value: "TYPE", help: "wirespec: the type of the messages (default: the only frame or capsule)" },
+  map: { value: "FILE", help: "wirespec: which event each message is (default: the one of its name)" },
   window: { value: "S", help: "Vigor: seconds that an output may come after its input (default: 0.1)" },
   skew: { value: "S", help: "Vigor: seconds that an output may seem to come before its input (default: 0)" },
   ...SHARED_FLAGS,

@@ -127,6 +127,12 @@ class RecordBuilder implements Frame {
       algorithm: checksum,
       name: `${this.definition.name}.${variable.name.text}`,
       parts: [{ start: integer(0), end: { kind: "progress", type: EXACT_INT, of: "consumed" } }],
+      zeroSum:
+        checksum !== "internet"
+          ? undefined
+          : "little" in variable.type && variable.type.little
+            ? "little"
+            : "big",
       own: checksum === "internet" ? "zeros" : "omitted",
       at: placeOf(variable.name),
     };
