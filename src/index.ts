@@ -20,3 +20,18 @@ export type { CursorOptions, DissectedFrame, Field, FrameCursor } from "./api/fr
 export type { Diagnostic } from "./decode/diagnostic.js";
 export type { PlainFrame, PlainLayer, PlainRecord, PlainValue } from "./output/plain.js";
 export { FilterError } from "./filter/index.js";
+export { readConversations } from "./api/conversations.js";
+export {
+  checkForwarding,
+  forward,
+  type ForwardingCheckOptions,
+  type ForwardingOptions,
+} from "./api/network-function.js";
+export { checkProcess, startProcess } from "./api/process.js";
+export { MemoryNetwork } from "./runtime/memory-network.js";
+export type { ProcessEvent, ProcessResult, RunningProcess } from "./runtime/process/run.js";
+export type { Violation } from "./verify/forwarding/violation.js";
+export { type Clock, ManualClock } from "./runtime/clock.js";
+export { RunError } from "./runtime/run-error.js";
+export { type Channel, type DatagramSocket, ScriptedChannel } from "./runtime/transport.js";
+export type { Conversation, Deviation, Verdict } from "./verify/conversation.js";

@@ -69,5 +69,6 @@ function withLibrary(files: UserFiles, library: Library | undefined): SpecFiles 
     read: (path) => files.read(path),
     list: (extension) => files.list(extension),
     bundled: (language, name) => library?.source(`${language}:${name}`),
+    bundledModule: (id) => library?.modules.find((module) => module.id === id)?.load(),
   };
 }

@@ -1,7 +1,7 @@
 import type { Place } from "../syntax/source.js";
-import type { BehaviourDef } from "./module.js";
+import type { BehaviourDef, Module } from "./module.js";
 import type { RecordDef } from "./record.js";
-import { withoutOptional, type Id, type Integer } from "./type.js";
+import type { Id, Integer } from "./type.js";
 
 /** What a packet forwarder must do with each packet, given its tables. */
 export interface NetworkFunctionDef extends BehaviourDef {
@@ -32,20 +32,24 @@ export interface TableDef {
 
 export const ITERATION_SLOT = 0;
 
-/** The bundled module that lays out the headers, and its message that holds them, outermost first. */
+/** The bundled module that lays out the headers. */
 export const HEADERS_MODULE: Id = "opn:VigorHeaders";
-export const HEADERS_MESSAGE: Id = `${HEADERS_MODULE}/Packet`;
 
 export function isNetworkFunction(behaviour: BehaviourDef): behaviour is NetworkFunctionDef {
   return behaviour.kind === "networkFunction";
 }
 
-/** The fields of each header, by header. */
-export function headerFields(record: (id: Id) => RecordDef): Map<string, RecordDef["fields"]> {
+/** The forms that a frame may have, in the order to try. The first has every header. */
+export function packetRecords({ records }: Module): RecordDef[] {
+  return records.filter(({ name }) => name.endsWith("Packet"));
+}
+
+/** The fields of each header, from the outermost header in. */
+export function headerFields(module: Module): Map<string, RecordDef["fields"]> {
   const headers = new Map<string, RecordDef["fields"]>();
-  for (const field of record(HEADERS_MESSAGE).fields) {
-    const type = withoutOptional(field.type);
-    if (type.kind === "record") headers.set(field.name, record(type.id).fields);
+  for (const { name, type } of packetRecords(module)[0].fields) {
+    const header = module.records.find(({ id }) => type.kind === "record" && id === type.id);
+    if (header) headers.set(name, header.fields);
   }
   return headers;
 }

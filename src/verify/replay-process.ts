@@ -47,7 +47,13 @@ export function processReplay(
     definition.externals.filter(({ used }) => used),
     engine.host,
   );
-  return (conversation, side) => new Search(definition, engine, addresses, conversation, side).deviation();
+  // Both sides of a conversation share the answers, or trying the wrong side would use them up.
+  const answers = new WeakMap<Conversation, Map<string, unknown>>();
+  return (conversation, side) => {
+    const known = answers.get(conversation) ?? new Map<string, unknown>();
+    answers.set(conversation, known);
+    return new Search(definition, engine, known, addresses, conversation, side).deviation();
+  };
 }
 
 class Search {
@@ -55,14 +61,14 @@ class Search {
   private readonly outgoing: Payload[];
   private readonly peer: string;
   private readonly state: ProcessState;
-  /** A host function runs once for each call, however many runs make that call. */
-  private readonly answers = new Map<string, unknown>();
   private run: Run;
   private furthest: Deviation & { explained?: boolean } = { frame: 0, message: "" };
 
   constructor(
     private readonly definition: ProcessDef,
     private readonly engine: ProcessEngine,
+    /** A host function runs once for each call, however many runs make that call. */
+    private readonly answers: Map<string, unknown>,
     addresses: Readonly<Record<string, string>>,
     conversation: Conversation,
     side: Side,

@@ -9,6 +9,8 @@ import type { Player } from "./player.js";
 /** By the `kind` of a behaviour. A player's code is loaded only for a spec that needs it. */
 const PLAYERS = new Map<string, () => Promise<{ player: Player }>>([
   ["channelMachine", () => import("./channel-machine.js")],
+  ["process", () => import("./process.js")],
+  ["networkFunction", () => import("./network-function.js")],
   ["eventMachine", () => import("./event-machine.js")],
   ["scenario", () => import("./scenario.js")],
 ]);

@@ -62,6 +62,7 @@ function checkMessage(
   problems: Problems,
 ): void {
   const earlier = new Map<string, ast.Field>();
+  const errorsBefore = problems.errorCount;
   let bits = 0n;
 
   const checkOperands = (expression: ast.Expression): void => {
@@ -117,7 +118,7 @@ function checkMessage(
     }
     define(earlier, field, "field", problems);
   }
-  if (bits % 8n !== 0n && !message.external) {
+  if (bits % 8n !== 0n && !message.external && problems.errorCount === errorsBefore) {
     problems.warning(
       message.name.span,
       `message ${message.name.text} does not end on a byte boundary`,

@@ -125,6 +125,7 @@ class ProcessLowering extends OperatorLowering {
       locals.push({ guard, body, at });
     } else if (action.kind === "receive") {
       const from = addresses.findIndex(({ name }) => name === action.from.text);
+      this.needCodec(action.message, "read");
       receives.push({ message: this.messageIndex(action.message), from, body, at });
     } else timeouts.push({ name: action.name.text, body, at });
   }
@@ -229,6 +230,7 @@ class ProcessLowering extends OperatorLowering {
     const { firstCell } = this.definition.messages[this.messageIndex(name)];
     const body: Stmt[] = [];
     const sizes: Expr[] = [];
+    this.needCodec(name, "write");
     const destination = this.typed(to, "address", STRING);
     this.layout = { message: name, fields: new Set() };
     for (const [index, { name: field, value, size, unit }] of message.fields.entries()) {
@@ -337,16 +339,27 @@ class ProcessLowering extends OperatorLowering {
     }
     const call = expression.kind === "call" ? expression : undefined;
     const name = call?.callee.text ?? (expression as { name: string }).name;
-    const { externals } = this.definition;
-    const known = externals.find((external) => external.name === name);
-    if (known) known.used ||= used;
-    else externals.push({ name, kind: call ? "function" : "value", used, at: placeOf(span) });
+    this.need(name, call ? "function" : "value", used, span);
     const elements = call?.args.map((argument) => this.argument(argument)) ?? [];
     return intrinsic("host", ANY, span, PROCESS, textLiteral(name), {
       kind: "collection",
       type: LIST,
       elements,
     });
+  }
+
+  private need(name: string, kind: "function" | "value", used: boolean, span: Span): void {
+    const { externals } = this.definition;
+    const known = externals.find((external) => external.name === name);
+    if (known) known.used ||= used;
+    else externals.push({ name, kind, used, at: placeOf(span) });
+  }
+
+  private needCodec({ text }: ast.Name, way: "read" | "write"): void {
+    const { external, functions, name } = this.program.messages.get(text) as ast.Message;
+    const hook = way === "read" ? functions?.in : functions?.out;
+    if (external) this.need(`${way}_${text}`, "function", true, name.span);
+    if (hook) this.need(hook.text, "function", true, hook.span);
   }
 
   private argument(argument: ast.Expression): Expr {

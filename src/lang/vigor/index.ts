@@ -1,6 +1,5 @@
 import type { Module } from "../../model/module.js";
 import { headerFields, HEADERS_MODULE } from "../../model/network-function.js";
-import type { RecordDef } from "../../model/record.js";
 import type { Problems } from "../../syntax/problem.js";
 import type { SourceText } from "../../syntax/source.js";
 import { readBeside, readImport, stemOf } from "../beside.js";
@@ -54,7 +53,7 @@ function checkSpec(source: SourceText, files: SpecFiles, problems: Problems): Ch
   }
   // What a syntax error left out would only show again as unknown names.
   if (!library || problems.errorCount > errors) return undefined;
-  const layouts = headerFields((id) => library.records.find((record) => record.id === id) as RecordDef);
+  const layouts = headerFields(library);
   const headers = new Map([...layouts].map(([header, fields]) => [header, fields.map(({ name }) => name)]));
   const scope = check(statements, { headers, declarations }, problems);
   return problems.errorCount > errors ? undefined : { source, statements, scope };

@@ -125,8 +125,7 @@ class BodyLowering {
           value: pop.again,
         })
       : this.value(expression);
-    if (this.constants.has(name))
-      value = intrinsic("constant", EXACT_INT, span, ITERATION, text(name.text), value);
+    if (this.constants.has(name)) value = intrinsic("constant", EXACT_INT, span, text(name.text), value);
     const target = this.variable(name.text, value.type);
     this.assigned?.add(name.text);
     const store = evaluate({ kind: "assign", type: value.type, target, value, at: placeOf(name.span) });
@@ -209,7 +208,7 @@ class BodyLowering {
     if (name === "a_packet_received") return { kind: "literal", type, value: true };
     if (AMBIENT.has(name)) return intrinsic(name, type, span, ITERATION);
     if (TRUTH_VALUES.has(name)) return { kind: "literal", type, value: TRUTH_VALUES.get(name) };
-    return intrinsic("parameter", type, span, ITERATION, text(name));
+    return intrinsic("parameter", type, span, text(name));
   }
 
   /** The index is read before the `add` that uses it, or within it, so that `add` names its table. */
@@ -251,31 +250,18 @@ class BodyLowering {
       case "mem":
         return intrinsic(callee.kind, type, span, ...values(call.args));
       case "record":
-        return intrinsic("record", type, span, ITERATION, text(callee.name), list(values(call.args)));
-      case "header":
-        return call.keywords.reduce(
-          (header, { name, value }) =>
-            intrinsic(
-              "setField",
-              type,
-              value.span,
-              header,
-              text(name.text),
-              this.value(value),
-              text(placeOf(name.span)),
-            ),
-          intrinsic(
-            "header",
-            type,
-            span,
-            ITERATION,
-            text(callee.name),
-            text(placeOf(span)),
-            list(values(call.args)),
-          ),
-        );
+        return intrinsic("record", type, span, text(callee.name), ...values(call.args));
+      case "header": {
+        const given = call.keywords.flatMap(({ name, value }) => [
+          text(name.text),
+          text(placeOf(name.span)),
+          this.value(value),
+        ]);
+        const base: Expr = call.args.length > 0 ? this.value(call.args[0]) : { kind: "literal", type: ANY };
+        return intrinsic("header", type, span, text(callee.name), base, ...given);
+      }
       case "method": {
-        const table = (name: string): Expr => intrinsic("table", ANY, span, ITERATION, text(name));
+        const table = (name: string): Expr => intrinsic("table", ANY, span, text(name));
         const args = callee.args.map((argument) =>
           argument.kind === "name" && this.scope.states.get(argument.name)?.kind === "cht"
             ? table(argument.name)

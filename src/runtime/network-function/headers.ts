@@ -1,14 +1,15 @@
+import { fieldExtent } from "../../decode/places.js";
 import { Bytes } from "../../interpret/bytes.js";
-import { Struct } from "../../interpret/struct.js";
+import type { Struct } from "../../interpret/struct.js";
 import type { Closure } from "../../interpret/value.js";
-import { headerFields, HEADERS_MESSAGE, HEADERS_MODULE } from "../../model/network-function.js";
+import { headerFields, HEADERS_MODULE, packetRecords } from "../../model/network-function.js";
 import type { Program } from "../../model/program.js";
-import type { FieldDef } from "../../model/record.js";
+import type { FieldDef, RecordDef } from "../../model/record.js";
 import type { Id } from "../../model/type.js";
 import { walk } from "../../model/walk.js";
-import { ANYTHING, type Result } from "./iteration.js";
+import type { Result } from "./iteration.js";
 import { type HeaderField, type Packet, reverseBytes } from "./packet.js";
-import type { HeaderLayout } from "./values.js";
+import { ANYTHING, type HeaderLayout } from "./values.js";
 
 /** What a network function needs of the loaded specs. */
 export interface NetworkFunctionEngine {
@@ -20,28 +21,33 @@ export interface NetworkFunctionEngine {
 
 export type Contents = Pick<Packet, "depth" | "fields" | "payloadHash" | "payloadCheck">;
 
-/** A field of the headers' message: a header, a checksum outside the headers, or bytes that pass through. */
+/** A field of a packet's record: a header, a checksum outside the headers, or bytes that pass through. */
 interface Part {
   readonly name: string;
   readonly layout: HeaderLayout | undefined;
-  readonly bytes: number;
+  readonly passes: boolean;
 }
 
-/** Reads and rewrites frames by the bundled spec of the headers. */
+interface Form {
+  readonly parts: readonly Part[];
+  readonly decode: (bytes: Bytes) => Struct | undefined;
+}
+
+/** The decoder finds the parts of a frame by the bundled spec of the headers; this reads and rewrites them. */
 export class Headers {
   readonly layouts: HeaderLayout[] = [];
   readonly fields: HeaderField[] = [];
-  private readonly parts: Part[];
-  private readonly decode: (bytes: Bytes) => Struct | undefined;
+  private readonly forms: Form[];
   private readonly absent: number[];
   /** The spec's `Fill_FIELD(before, after)` functions, which compute checksums. */
   private readonly fillers = new Map<string, Id>();
+  private parts: readonly Part[] = [];
   private hash = 0;
   private check = 0;
 
   constructor(private readonly engine: NetworkFunctionEngine) {
-    const { program } = engine;
-    for (const [name, fields] of headerFields((id) => program.record(id))) {
+    const module = engine.program.module(HEADERS_MODULE);
+    for (const [name, fields] of headerFields(module)) {
       const indices = new Map(fields.map((field, index) => [field.name, index]));
       this.layouts.push({
         name,
@@ -58,31 +64,43 @@ export class Headers {
         });
       }
     }
-    this.parts = program.record(HEADERS_MESSAGE).fields.map((field) => {
-      const layout = this.layouts.find(({ name }) => name === field.name);
-      return { name: field.name, layout, bytes: layout?.bytes.reduce((a, b) => a + b) ?? widthOf(field) };
-    });
-    for (const { name, id } of program.module(HEADERS_MODULE).functions) {
+    const partsOf = ({ fields }: RecordDef): Part[] =>
+      fields.map(({ name, type }) => ({
+        name,
+        layout: this.layouts.find((each) => each.name === name),
+        passes: type.kind === "bytes",
+      }));
+    this.forms = packetRecords(module).map((record) => ({
+      parts: partsOf(record),
+      decode: engine.reader(record.id),
+    }));
+    for (const { name, id } of module.functions) {
       if (name.includes(".Fill_")) this.fillers.set(name.split(".Fill_")[1], id);
     }
-    this.decode = engine.reader(HEADERS_MESSAGE);
-    this.absent = this.fields.map(() => -1);
+    // An array of doubles from the start, so that storing an address does not convert it.
+    this.absent = Array.from(new Float64Array(this.fields.length).fill(0.5)).fill(-1);
   }
 
   read(frame: Bytes): Contents {
+    const { data, start } = frame;
     const fields = this.absent.slice();
     const message = this.decode(frame);
+    const { parts } = this;
     let depth = 0;
     this.hash = this.check = 0;
-    if (!message) this.mix(frame);
-    for (let part = 0; message && part < this.parts.length; part++) {
-      const value = message.get(part);
-      const { layout } = this.parts[part];
-      if (value instanceof Bytes) this.mix(value);
-      if (!layout || !(value instanceof Struct)) continue;
+    if (!message) this.mix(data, start, frame.end);
+    for (let part = 0; message && part < parts.length; part++) {
+      const { layout, passes } = parts[part];
+      const extent = fieldExtent(message, part) ?? [0, 0];
+      let at = start + (extent[0] >> 3);
+      if (passes) this.mix(data, at, start + (extent[1] >> 3));
+      if (!layout) continue;
       depth++;
-      for (let index = 0; index < layout.bytes.length; index++) {
-        fields[layout.first + index] = reverseBytes(value.get(index) as number, layout.bytes[index]);
+      const { bytes, first } = layout;
+      for (let index = 0; index < bytes.length; at += bytes[index++]) {
+        let value = 0;
+        for (let byte = at + bytes[index] - 1; byte >= at; byte--) value = value * 256 + data[byte];
+        fields[first + index] = value;
       }
     }
     // Thirty bits keep the hash a small integer, which a Map finds fastest.
@@ -95,28 +113,38 @@ export class Headers {
     if (fields.every((value, index) => value === ANYTHING || value === packet.fields[index])) return output;
     const message = this.decode(Bytes.of(frame));
     const open: { name: string; offset: number; bytes: number }[] = [];
-    let offset = 0;
-    for (const [index, { name, layout, bytes }] of this.parts.entries()) {
-      const value = message?.get(index);
-      if (value instanceof Bytes) offset += value.length;
-      else if (typeof value === "number") open.push({ name, offset: (offset += bytes) - bytes, bytes });
-      if (!layout || !(value instanceof Struct)) continue;
-      for (const [field, position] of layout.indices) {
-        const wanted = fields[layout.first + position];
-        if (wanted === ANYTHING) open.push({ name: field, offset, bytes: layout.bytes[position] });
-        else writeLittle(output, offset, layout.bytes[position], wanted);
-        offset += layout.bytes[position];
+    for (const [part, { name, layout, passes }] of this.parts.entries()) {
+      const [start, end] = (message && fieldExtent(message, part)) ?? [0, 0];
+      let offset = start >> 3;
+      if (!layout && !passes) open.push({ name, offset, bytes: (end - start) >> 3 });
+      if (!layout) continue;
+      for (const [field, index] of layout.indices) {
+        const wanted = fields[layout.first + index];
+        if (wanted === ANYTHING) open.push({ name: field, offset, bytes: layout.bytes[index] });
+        else writeLittle(output, offset, layout.bytes[index], wanted);
+        offset += layout.bytes[index];
       }
     }
-    for (const { name, offset: at, bytes } of open) {
+    for (const { name, offset, bytes } of open) {
       const filler = this.fillers.get(name);
       const value = filler && this.engine.function(filler)(Bytes.of(frame), Bytes.of(output));
-      if (typeof value === "number") writeLittle(output, at, bytes, reverseBytes(value, bytes));
+      if (typeof value === "number") writeLittle(output, offset, bytes, reverseBytes(value, bytes));
     }
     return output;
   }
 
-  private mix({ data, start, end }: Bytes): void {
+  /** Also sets `parts` to those of the form that fits. */
+  private decode(frame: Bytes): Struct | undefined {
+    for (const { parts, decode } of this.forms) {
+      const message = decode(frame);
+      this.parts = parts;
+      if (message) return message;
+    }
+    this.parts = [];
+    return undefined;
+  }
+
+  private mix(data: Uint8Array, start: number, end: number): void {
     let hash = Math.imul(this.hash ^ (end - start), 0x9e3779b1);
     let { check } = this;
     for (let at = start; at < end; at += 4) {

@@ -1,20 +1,18 @@
 import type { Value } from "../../interpret/value.js";
 import type { Place } from "../../syntax/source.js";
+import { plainIntrinsics } from "../plain-intrinsics.js";
+import { compileAccess } from "./access.js";
 import type { Iteration } from "./iteration.js";
 import type { ConsistentHash, ExpiringMap, Vector } from "./tables.js";
-import { asInteger, describe, equal, fault, hash, type Header, Tuple, WILDCARD } from "./values.js";
+import { asInteger, describe, equal, fault, hash, WILDCARD } from "./values.js";
 
 /** What the model's `nf.*` intrinsics do. */
-export const NETWORK_FUNCTION_INTRINSICS: Readonly<Record<string, (...values: never[]) => Value>> = {
+const FUNCTIONS: Readonly<Record<string, (...values: never[]) => Value>> = {
   now: (iteration: Iteration) => iteration.now,
   received_on_port: (iteration: Iteration) => iteration.packet.port,
   packet_size: (iteration: Iteration) => iteration.packet.size,
   sent_on_ports: (iteration: Iteration) => iteration.sentOnPorts(),
   allocate: (iteration: Iteration, table: string) => iteration.allocate(table),
-  parameter: (iteration: Iteration, name: string) => iteration.settings.values.get(name),
-  constant: (iteration: Iteration, name: string, value: Value) =>
-    iteration.settings.values.get(name) ?? value,
-  table: (iteration: Iteration, name: string) => iteration.settings.tables.get(name),
   pop: (iteration: Iteration, header: string, again: boolean) => iteration.pop(header, again),
   isMissing: (value: Value) => value === undefined,
   finish: (iteration: Iteration, at: Place, ports: Value, headers: Value) =>
@@ -29,25 +27,6 @@ export const NETWORK_FUNCTION_INTRINSICS: Readonly<Record<string, (...values: ne
   hash,
   mem: (value: Value, list: Value) =>
     Array.isArray(list) ? list.some((each) => equal(each, value)) : fault(`${describe(list)} is not a list`),
-  record: (iteration: Iteration, name: string, values: Value[]) =>
-    new Tuple(iteration.settings.record(name), values),
-  header: (iteration: Iteration, name: string, at: Place, [base]: Value[]) =>
-    iteration.header(name, at, base),
-  field(value: Value, name: string) {
-    const index = value instanceof Tuple ? value.layout.indices.get(name) : undefined;
-    return index === undefined
-      ? fault(`${describe(value)} has no field ${name}`)
-      : (value as Tuple).values[index];
-  },
-  /** Only ever applied to the fresh copy that `header` gives. A value is cut to its field, as in C. */
-  setField(header: Header, name: string, value: Value, at: Place) {
-    const index = header.layout.indices.get(name) as number;
-    const bits = header.layout.bytes[index] * 8;
-    const fits = value === WILDCARD || (typeof value === "number" && value >= 0 && value < 2 ** bits);
-    header.values[index] = fits ? value : Number(BigInt.asUintN(bits, BigInt(asInteger(value))));
-    header.places[index] = at;
-    return header;
-  },
 
   "emap.has": (map: ExpiringMap, key: Value) => map.find(key) !== undefined,
   "emap.get": (map: ExpiringMap, key: Value) => map.require(key).index,
@@ -67,3 +46,8 @@ export const NETWORK_FUNCTION_INTRINSICS: Readonly<Record<string, (...values: ne
   "vector.get": (vector: Vector, index: Value) => vector.get(index),
   "vector.set": (vector: Vector, index: Value, value: Value) => vector.set(index, value),
 };
+
+const compileCall = plainIntrinsics("nf", FUNCTIONS);
+
+export const networkFunctionIntrinsic: typeof compileCall = (expr, interpreter) =>
+  compileAccess(expr, interpreter) ?? compileCall(expr, interpreter);

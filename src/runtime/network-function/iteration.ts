@@ -5,6 +5,7 @@ import type { Packet } from "./packet.js";
 import type { Settings } from "./settings.js";
 import { ExpiringMap } from "./tables.js";
 import {
+  ANYTHING,
   asInteger,
   describe,
   fault,
@@ -14,9 +15,6 @@ import {
   type Integer,
   WILDCARD,
 } from "./values.js";
-
-/** Stands for `...` among ports and field values. */
-export const ANYTHING = -2;
 
 export type Outcome =
   /** The spec allows anything. */
@@ -53,6 +51,7 @@ export class Iteration extends Handle {
   private imposed: Choice | undefined;
   private outcome = OPEN;
   private depth = 0;
+  private second = { seconds: 0, nanoseconds: 0n };
   private readonly layouts: Map<string, HeaderLayout>;
 
   constructor(
@@ -64,8 +63,10 @@ export class Iteration extends Handle {
   }
 
   run(body: Closure, packet: Packet, imposed?: Choice): Outcome {
-    if (packet !== this.packet)
-      this.now = narrow(BigInt(packet.seconds) * 1_000_000_000n + BigInt(packet.nanoseconds));
+    if (packet.seconds !== this.second.seconds) {
+      this.second = { seconds: packet.seconds, nanoseconds: BigInt(packet.seconds) * 1_000_000_000n };
+    }
+    this.now = narrow(this.second.nanoseconds + BigInt(packet.nanoseconds));
     this.packet = packet;
     this.imposed = imposed;
     this.outcome = OPEN;
@@ -109,14 +110,13 @@ export class Iteration extends Handle {
     return new Header(layout, this.packet.fields.slice(layout.first, layout.first + layout.bytes.length));
   }
 
-  header(name: string, at: Place, base: Value): Header {
+  /** A copy of `base` for the caller to fill in. */
+  header(name: string, base: Value): Header {
+    if (base instanceof Header && base.layout.name === name)
+      return new Header(base.layout, base.values.slice());
+    if (base !== undefined) fault(`${name} cannot copy ${describe(base)}`);
     const layout = this.layouts.get(name) as HeaderLayout;
-    const copied = base instanceof Header && base.layout === layout ? base : undefined;
-    if (base !== undefined && !copied) fault(`${name} cannot copy ${describe(base)}`);
-    const header = new Header(layout, copied ? copied.values.slice() : layout.bytes.map(() => 0));
-    header.at = at;
-    if (copied) header.places = copied.places.slice();
-    return header;
+    return new Header(layout, this.packet.fields.slice(0, layout.bytes.length));
   }
 
   finish(at: Place, ports: Value, headers: Value): undefined {
@@ -127,7 +127,7 @@ export class Iteration extends Handle {
       if (!(header instanceof Header)) fault(`${describe(header)} is not a header`);
       const { values, layout } = header;
       for (let index = 0; index < values.length; index++) {
-        fields[layout.first + index] = values[index] === WILDCARD ? ANYTHING : (values[index] as number);
+        fields[layout.first + index] = values[index] as number;
       }
     }
     this.outcome = { kind: "result", ports: ports.map(portOf), fields, headers: headers as Header[], at };

@@ -1,5 +1,5 @@
 import type { Value } from "../../interpret/value.js";
-import { asInteger, describe, fault, Handle, type Integer, keyOf } from "./values.js";
+import { asInteger, describe, equal, fault, Handle, hashCodeOf, type Integer } from "./values.js";
 
 /** What has changed since the last packet was settled, so that a run can be tried and taken back. */
 export class Journal {
@@ -27,12 +27,14 @@ export class Journal {
 
 export interface Entry {
   readonly table: ExpiringMap;
-  readonly id: Integer | string;
+  readonly code: number;
   readonly key: Value;
   readonly index: Integer;
   stamp: Integer;
   /** Its index is a guess that no output has shown, so another key may turn out to have it. */
   guessed: boolean;
+  /** The next entry with the same hash code. */
+  sibling: Entry | undefined;
   older: Entry | undefined;
   newer: Entry | undefined;
 }
@@ -41,7 +43,10 @@ export interface Entry {
 export class ExpiringMap extends Handle {
   /** While a run tries out an index, `add` gives it to the new key whoever has it. */
   imposed: Integer | undefined;
-  private readonly byKey = new Map<Integer | string, Entry>();
+  private size = 0;
+  private last: Entry | undefined;
+  private lastKey: Value;
+  private readonly byCode = new Map<number, Entry>();
   private readonly byIndex = new Map<Integer, Entry>();
   private oldest: Entry | undefined;
   private newest: Entry | undefined;
@@ -59,15 +64,21 @@ export class ExpiringMap extends Handle {
   }
 
   get full(): boolean {
-    return this.byKey.size >= this.capacity;
+    return this.size >= this.capacity;
   }
 
+  /** A spec nearly always asks `has` and then `get`, and then refreshes, so the last entry found is tried first. */
   find(key: Value): Entry | undefined {
-    return this.touch(this.byKey.get(keyOf(key)));
+    if (key !== this.lastKey || !this.last) this.last = this.lookUp((this.lastKey = key));
+    return this.touch(this.last);
   }
 
   at(index: Value): Entry | undefined {
-    return this.touch(this.byIndex.get(asInteger(index)));
+    if (index !== this.last?.index) {
+      this.lastKey = undefined;
+      this.last = this.byIndex.get(asInteger(index));
+    }
+    return this.touch(this.last);
   }
 
   require(key: Value): Entry {
@@ -79,7 +90,7 @@ export class ExpiringMap extends Handle {
   }
 
   holds(entry: Entry): boolean {
-    return this.byKey.get(entry.id) === entry;
+    return this.lookUp(entry.key) === entry;
   }
 
   isLive(index: number): boolean {
@@ -100,14 +111,12 @@ export class ExpiringMap extends Handle {
 
   /** Configuration: it never expires, and its number need not be an index. */
   preload(key: Value, index: Integer): void {
-    const entry = this.entryFor(key, index, 0);
-    this.byKey.set(entry.id, entry);
-    this.byIndex.set(index, entry);
+    this.register(this.entryFor(key, index, 0));
   }
 
   add(key: Value, index: Integer, stamp: Integer): undefined {
     const holder = this.byIndex.get(index);
-    if (this.byKey.has(keyOf(key))) fault(`${this.name} already has the key ${describe(key)}`);
+    if (this.lookUp(key)) fault(`${this.name} already has the key ${describe(key)}`);
     if (index === this.imposed) {
       if (holder) this.remove(holder);
     } else if (this.full) fault(`${this.name} is full`);
@@ -116,12 +125,17 @@ export class ExpiringMap extends Handle {
     const entry = this.entryFor(key, index, stamp);
     this.insert(entry);
     this.journal.added.push(entry);
-    this.journal.record(() => this.extract(entry));
+    this.journal.record(() => {
+      this.extract(entry);
+      // An index that was only tried out keeps its turn, unless the allocator has passed it meanwhile.
+      if (index < this.neverUsed) this.free(index);
+    });
   }
 
   remove(entry: Entry): undefined {
     const { older } = entry;
     this.extract(entry);
+    this.free(entry.index);
     this.journal.record(() => this.insert(entry, older ?? null));
   }
 
@@ -144,7 +158,8 @@ export class ExpiringMap extends Handle {
   private entryFor(key: Value, index: Integer, stamp: Integer): Entry {
     return {
       table: this,
-      id: keyOf(key),
+      code: hashCodeOf(key),
+      sibling: undefined,
       key,
       index,
       stamp,
@@ -159,17 +174,39 @@ export class ExpiringMap extends Handle {
     return entry;
   }
 
-  private insert(entry: Entry, after?: Entry | null): void {
-    this.byKey.set(entry.id, entry);
+  private lookUp(key: Value): Entry | undefined {
+    let entry = this.byCode.get(hashCodeOf(key));
+    while (entry && !equal(entry.key, key)) entry = entry.sibling;
+    return entry;
+  }
+
+  private register(entry: Entry): void {
+    entry.sibling = this.byCode.get(entry.code);
+    this.byCode.set(entry.code, entry);
     this.byIndex.set(entry.index, entry);
+    this.size++;
+  }
+
+  private insert(entry: Entry, after?: Entry | null): void {
+    this.register(entry);
     this.link(entry, after);
   }
 
   private extract(entry: Entry): void {
-    this.byKey.delete(entry.id);
+    let before = this.byCode.get(entry.code);
+    if (before !== entry) {
+      while (before && before.sibling !== entry) before = before.sibling;
+      if (before) before.sibling = entry.sibling;
+    } else if (entry.sibling) this.byCode.set(entry.code, entry.sibling);
+    else this.byCode.delete(entry.code);
+    this.size--;
+    this.last = undefined;
     this.byIndex.delete(entry.index);
     this.unlink(entry);
-    const index = Number(entry.index);
+  }
+
+  private free(freed: Integer): void {
+    const index = Number(freed);
     if (index < 0 || index >= this.capacity || this.isFreed.has(index)) return;
     this.isFreed.add(index);
     this.freed.push(index);

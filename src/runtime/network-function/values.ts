@@ -17,6 +17,8 @@ class Wildcard extends Handle {}
 
 /** `...` */
 export const WILDCARD: Value = new Wildcard();
+/** Stands for `...` among ports and the fields of a header, so that those stay arrays of numbers. */
+export const ANYTHING = -2;
 
 export interface Layout {
   readonly name: string;
@@ -32,7 +34,7 @@ export interface HeaderLayout extends Layout {
 }
 
 export class Tuple extends Handle {
-  private text: string | undefined;
+  private code = -1;
 
   constructor(
     readonly layout: Layout,
@@ -41,28 +43,51 @@ export class Tuple extends Handle {
     super();
   }
 
-  get key(): string {
-    return (this.text ??= this.values
-      .map((value) => (value instanceof Tuple ? `(${value.key})` : keyOf(value)))
-      .join());
+  at(index: number): Value {
+    return this.values[index];
+  }
+
+  get hashCode(): number {
+    if (this.code >= 0) return this.code;
+    let code = SEED;
+    for (let index = 0; index < this.values.length; index++)
+      code = stir(code, hashCodeOf(this.values[index]));
+    return (this.code = code >>> 2);
   }
 }
+
+const NO_PLACES: readonly Place[] = [];
 
 export class Header extends Tuple {
   declare readonly layout: HeaderLayout;
   /** Where the spec built it, and where it set each field. */
-  at: Place | undefined = undefined;
-  places: (Place | undefined)[] = [];
+  builtAt: Place | undefined = undefined;
+  places: readonly (Place | undefined)[] = NO_PLACES;
+
+  override at(index: number): Value {
+    return this.values[index] === ANYTHING ? WILDCARD : this.values[index];
+  }
 }
 
 export function fault(message: string): never {
   throw new SpecFault(message, undefined);
 }
 
-/** Keys compare by value. */
-export function keyOf(value: Value): Integer | string {
-  if (value instanceof Tuple) return value.key;
-  return typeof value === "boolean" ? Number(value) : asInteger(value);
+/** Differs from run to run, so that no capture can be made to collide. */
+const SEED = Math.floor(Math.random() * 2 ** 30);
+
+function stir(code: number, word: number): number {
+  const mixed = Math.imul(code ^ word, 0x9e3779b1);
+  return mixed ^ (mixed >>> 15);
+}
+
+/** A small integer that equal keys share. */
+export function hashCodeOf(key: Value): number {
+  if (typeof key === "number") return stir(stir(SEED, key | 0), (key / 2 ** 32) | 0) >>> 2;
+  if (key instanceof Tuple) return key.hashCode;
+  return hashCodeOf(
+    typeof key === "boolean" ? Number(key) : Number(BigInt.asUintN(52, BigInt(asInteger(key)))),
+  );
 }
 
 export function asInteger(value: Value): Integer {
@@ -71,14 +96,22 @@ export function asInteger(value: Value): Integer {
 }
 
 export function describe(value: Value): string {
-  if (value instanceof Tuple) return `${value.layout.name}(${value.values.map(describe).join(", ")})`;
+  if (value instanceof Tuple)
+    return `${value.layout.name}(${value.values.map((_, index) => describe(value.at(index))).join(", ")})`;
   if (Array.isArray(value)) return `[${value.map(describe).join(", ")}]`;
   return value === WILDCARD ? "..." : String(value);
 }
 
 export function equal(a: Value, b: Value): boolean {
   if (a === b || a === WILDCARD || b === WILDCARD) return true;
-  if (a instanceof Tuple && b instanceof Tuple) return a.layout === b.layout && equal(a.values, b.values);
+  if (typeof a !== "object") return false;
+  if (a instanceof Tuple && b instanceof Tuple) {
+    if (a.layout !== b.layout) return false;
+    for (let index = 0; index < a.values.length; index++) {
+      if (a.values[index] !== b.values[index] && !equal(a.at(index), b.at(index))) return false;
+    }
+    return true;
+  }
   if (!Array.isArray(a) || !Array.isArray(b)) return false;
   return a.length === b.length && a.every((element, index) => equal(element, b[index]));
 }
@@ -96,7 +129,9 @@ function crcStep(crc: number, word: number): number {
 export function hash(key: Value): number {
   let crc = 0;
   for (const field of key instanceof Tuple ? key.values : [key]) {
-    const value = BigInt(field instanceof Tuple ? hash(field) : keyOf(field));
+    const value = BigInt(
+      field instanceof Tuple ? hash(field) : typeof field === "boolean" ? field : asInteger(field),
+    );
     crc = crcStep(crc, Number(value & 0xffff_ffffn));
     if (value > 0xffff_ffffn) crc = crcStep(crc, Number((value >> 32n) & 0xffff_ffffn));
   }

@@ -1,5 +1,6 @@
 import type { Closure } from "../../interpret/value.js";
-import { ANYTHING, type Iteration, type Outcome } from "../../runtime/network-function/iteration.js";
+import { type Iteration, type Outcome } from "../../runtime/network-function/iteration.js";
+import { ANYTHING } from "../../runtime/network-function/values.js";
 import type { HeaderField, Packet } from "../../runtime/network-function/packet.js";
 import type { Entry, Journal } from "../../runtime/network-function/tables.js";
 import { Doubts } from "./doubts.js";

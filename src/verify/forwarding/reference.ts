@@ -1,7 +1,8 @@
 import type { CapturedFrame } from "../../capture/capture.js";
 import type { NetworkFunctionDef } from "../../model/network-function.js";
 import { Headers, type NetworkFunctionEngine } from "../../runtime/network-function/headers.js";
-import { ANYTHING, Iteration } from "../../runtime/network-function/iteration.js";
+import { Iteration } from "../../runtime/network-function/iteration.js";
+import { ANYTHING } from "../../runtime/network-function/values.js";
 import { type NetworkFunctionOptions, Settings } from "../../runtime/network-function/settings.js";
 import { RunError } from "../../runtime/run-error.js";
 import { mergePorts, type PortCapture, type Visit } from "./ports.js";

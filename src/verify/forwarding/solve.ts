@@ -1,10 +1,6 @@
 import type { Closure } from "../../interpret/value.js";
-import {
-  ANYTHING,
-  type Choice,
-  type Iteration,
-  type Outcome,
-} from "../../runtime/network-function/iteration.js";
+import { type Choice, type Iteration, type Outcome } from "../../runtime/network-function/iteration.js";
+import { ANYTHING } from "../../runtime/network-function/values.js";
 import { type HeaderField, type Packet, reverseBytes } from "../../runtime/network-function/packet.js";
 
 export interface Solution {
@@ -41,7 +37,7 @@ export class Solver {
       const outcome = run(choice);
       const misses = countMisses(outcome, output);
       if (misses < best.misses && iteration.allowed) best = { outcome, choice, misses };
-      else if (misses < best.misses) forbidden = choice;
+      else if (misses < best.misses) forbidden ??= choice;
       return outcome;
     };
     for (const { table, index } of iteration.choices) {

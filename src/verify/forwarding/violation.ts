@@ -1,4 +1,5 @@
-import { ANYTHING, type Outcome, type Result } from "../../runtime/network-function/iteration.js";
+import { type Outcome, type Result } from "../../runtime/network-function/iteration.js";
+import { ANYTHING } from "../../runtime/network-function/values.js";
 import { formatField, type HeaderField, type Packet } from "../../runtime/network-function/packet.js";
 import type { Place } from "../../syntax/source.js";
 
@@ -104,7 +105,7 @@ function fieldDifferences(
     const header = result.headers.findLast(
       ({ layout }) => layout.first <= index && index < layout.first + layout.bytes.length,
     );
-    const spec = header?.places[index - header.layout.first] ?? header?.at ?? result.at;
+    const spec = header?.places[index - header.layout.first] ?? header?.builtAt ?? result.at;
     const show = (value: number): string => (value < 0 ? "no such header" : formatField(field, value));
     return [{ field: field.name, expected: show(expected), actual: show(actual), spec }];
   });

@@ -57,7 +57,7 @@ export class PacketWindow {
   private readonly twins = new Map<number, Twins>();
   private readonly inputs = new Queue();
   private readonly outputs = new Queue();
-  private lastInputTime: number | undefined;
+  private horizon = 0;
   /** Follows a rise at once and a fall slowly. */
   private usualLatency: number | undefined;
 
@@ -73,13 +73,12 @@ export class PacketWindow {
     const sighting: Sighting = { packet, twins, next: undefined, claimed: false, blame: undefined };
     (isInput ? twins.inputs : twins.outputs).push(sighting);
     (isInput ? this.inputs : this.outputs).items.push(sighting);
-    if (isInput) this.lastInputTime = packet.time;
-    else if (this.lastInputTime !== undefined) this.usualLatency ??= packet.time - this.lastInputTime;
   }
 
   /** The next input, once all its possible outputs are in. */
   takeInput(horizon: number): Sighting | undefined {
     const input = this.inputs.first;
+    this.horizon = horizon;
     if (!input || input.packet.time + this.length + this.skew >= horizon) return undefined;
     this.inputs.drop();
     input.twins.inputs.head = input.next;
@@ -114,10 +113,11 @@ export class PacketWindow {
     const { outputs } = input.twins;
     while (outputs.head?.claimed) outputs.head = outputs.head.next;
     let output = outputs.head;
+    let misfit: Sighting | undefined;
     for (let visited = 0; output && visited < REACH && this.inTime(input, output); visited++) {
-      if (this.isOpen(input, output) && fits(output.packet)) {
-        const slow = output.packet.time - input.packet.time > 2 * (this.usualLatency ?? 0);
-        return slow && this.hasRival(input, output) && this.lacksOutputs(input) ? undefined : output;
+      if (this.isOpen(input, output)) {
+        if (fits(output.packet)) return this.answersLater(input, output, misfit) ? undefined : output;
+        misfit ??= output;
       }
       output = output.next;
     }
@@ -164,6 +164,14 @@ export class PacketWindow {
     return !output.claimed && output.packet.payloadCheck === input.packet.payloadCheck;
   }
 
+  /** A slow output that a later input needs, either for want of outputs or because `misfit` is this input's. */
+  private answersLater(input: Sighting, output: Sighting, misfit: Sighting | undefined): boolean {
+    const slow = output.packet.time - input.packet.time > 2 * (this.usualLatency ?? 0);
+    if (!slow || !this.hasRival(input, output)) return false;
+    const hasOwn = misfit?.packet.port === output.packet.port && !this.hasRival(input, misfit);
+    return hasOwn || this.lacksOutputs(input);
+  }
+
   private hasRival(input: Sighting, { packet: output }: Sighting): boolean {
     if (!input.next) return false;
     const own = likeness(input.packet, output);
@@ -180,21 +188,28 @@ export class PacketWindow {
     return false;
   }
 
-  /** Whether, from this input on, the outputs never catch up with the inputs. */
+  /**
+   * Whether, from this input on, the outputs never catch up with the inputs. That shows a loss if the inputs then
+   * stop, or if they come slowly enough that none should be waiting; a dense flood is always a few ahead.
+   */
   private lacksOutputs(input: Sighting): boolean {
     let later = input.next;
     let output = input.twins.outputs.head;
     let owed = 1;
-    for (let visited = 0; output && visited < REACH && owed > 0; visited++) {
-      if (later && later.packet.time <= output.packet.time) {
+    let lastTime = input.packet.time;
+    for (let visited = 0; (output || later) && visited < REACH && owed > 0; visited++) {
+      if (later && (!output || later.packet.time <= output.packet.time)) {
         owed++;
+        lastTime = later.packet.time;
         later = later.next;
-      } else {
+      } else if (output) {
         if (!output.claimed) owed--;
         output = output.next;
       }
     }
-    return owed > 0;
+    const stopped = !later && !output && lastTime + this.length / 2 < this.horizon;
+    const spacing = (input.next?.packet.time ?? 0) - input.packet.time;
+    return owed > 0 && (stopped || spacing > (this.usualLatency ?? Infinity));
   }
 }
 

@@ -1,6 +1,6 @@
 #!/bin/sh
 # lab.sh nat|bridge FOLDER [NFT_RULE]: sends traffic through a real Linux NAT or bridge, and records
-# FOLDER/inN.pcap and FOLDER/outN.pcap on each of its ports. Run it under `unshare -rn`, in a namespace of its own.
+# FOLDER/inN.pcap and FOLDER/outN.pcap on each of its ports. Run it under `unshare -n`, in a namespace of its own.
 set -eu
 kind=$1 folder=$2 rule=${3:-}
 here=$(dirname "$0")
