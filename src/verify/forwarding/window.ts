@@ -174,7 +174,9 @@ export class PacketWindow {
 
   private hasRival(input: Sighting, { packet: output }: Sighting): boolean {
     if (!input.next) return false;
-    const own = likeness(input.packet, output);
+    // Rewriting can make an output look more like an old input than like its own, so lateness overrules likeness.
+    const late = output.time - input.packet.time > 2 * (this.usualLatency ?? Infinity);
+    const own = late ? 0 : likeness(input.packet, output);
     let rival: Sighting | undefined = input.next;
     for (
       let visited = 0;
