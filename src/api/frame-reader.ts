@@ -63,7 +63,7 @@ export class FrameReader {
    * While a stream has a hole, a batch's last frame waits for the next batch: if the input ends there,
    * the messages behind the hole join it. A `live` capture holds nothing back.
    */
-  async *read(capture: Capture, visit: (frame: Frame) => boolean, live = false): AsyncGenerator<void> {
+  async *read(capture: Capture, visit: (frame: Frame) => boolean, live = capture.live): AsyncGenerator<void> {
     const { dissector } = this;
     let held: Frame | null = null;
     try {

@@ -262,7 +262,7 @@ async function* keptFrames(run: Run, source: FrameSource): AsyncGenerator<Dissec
     if (run.reader.matches(frame)) ready.push(new DissectedFrame(frame.keep(), run));
     return true;
   };
-  const batches = run.reader.read(capture, collect, "statistics" in capture);
+  const batches = run.reader.read(capture, collect, capture.live);
   try {
     while (!(await batches.next()).done) yield* ready.splice(0);
   } catch (error) {

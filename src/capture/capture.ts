@@ -32,6 +32,8 @@ export interface Capture extends AsyncIterable<CapturedFrame> {
   readonly size: number | undefined;
   /** Bytes taken from the file so far, before decompression. */
   readonly bytesRead: number;
+  /** Frames come as they happen, so none should wait for the next. */
+  readonly live?: boolean;
   /** The fast form: each batch is valid until the next is asked for. */
   batches(): AsyncIterable<FrameBatch>;
 }

@@ -87,7 +87,7 @@ export function fromCap(
   linkType: string,
   options: { readonly signal?: AbortSignal } = {},
 ): Capture & { readonly dropped: number } {
-  const queue = new FrameQueue("cap");
+  const queue = Object.assign(new FrameQueue("cap"), { live: true });
   const link = capLinkType(linkType);
   const receive = (size: number): void =>
     queue.push({ data: buffer.subarray(0, size), link, seconds: wallClockSeconds() });

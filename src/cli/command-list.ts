@@ -13,6 +13,7 @@ function entry(name: string, summary: string, load: () => Promise<{ command: unk
 
 export const COMMANDS: readonly CommandEntry[] = [
   entry("dissect", "decode capture files", () => import("./commands/dissect.js")),
+  entry("sniff", "decode live traffic", () => import("./commands/sniff.js")),
   entry("decode", "decode whole messages, one a file", () => import("./commands/decode.js")),
   entry("fields", "list the field names that -e and -Y take", () => import("./commands/fields.js")),
   entry("check", "load and check specs", () => import("./commands/check.js")),

@@ -33,8 +33,10 @@ export function completeFilter(text: string, cursor: number, catalog: FieldCatal
   const isInString = text.slice(0, cursor).replace(/\\[^]/g, "").split('"').length % 2 === 0;
   const wanted = typed.toLowerCase();
   const all = isInString ? [] : candidates(near.slice(0, near.length - typed.length), catalog);
-  const starting = all.filter((option) => option.text.toLowerCase().startsWith(wanted));
-  const holding = all.filter((option) => option.text.toLowerCase().indexOf(wanted) > 0);
+  const position = (option: FilterCompletion): number =>
+    option.text.replace(/^"/, "").toLowerCase().indexOf(wanted);
+  const starting = all.filter((option) => position(option) === 0);
+  const holding = all.filter((option) => position(option) > 0);
   return { start, end, options: [...starting, ...holding].slice(0, MOST_OPTIONS) };
 }
 

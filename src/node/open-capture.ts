@@ -11,10 +11,11 @@ export interface OpenOptions extends ReadOptions {
 /** A capture file, FIFO or (`-`) standard input. Nothing is opened until the first frame is asked for. */
 export function openCapture(path: string | URL, options: OpenOptions = {}): Capture {
   const name = path === "-" ? "standard input" : String(path);
-  return new StoredCapture(
+  const capture = new StoredCapture(
     name,
     () => openFileSource(path, options.tail ?? false, options.signal),
     options,
     nativeGunzip,
   );
+  return Object.assign(capture, { live: options.tail });
 }

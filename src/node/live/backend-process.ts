@@ -4,7 +4,8 @@ import type { Backend } from "./backends.js";
 import { NOT_INSTALLED } from "./failures.js";
 
 const REPORT_CHARACTERS = 16_384;
-const PATIENCE_MILLISECONDS = 5000;
+const TICK_MILLISECONDS = 100;
+const PATIENCE_TICKS = 100;
 
 /** One run of a back end's program, started without a shell. */
 export class BackendProcess {
@@ -62,7 +63,13 @@ export class BackendProcess {
     this.stopping = true;
     if (this.backend.stopsOn === "SIGTERM") this.child.kill("SIGTERM");
     else this.child.stdin.end();
-    setTimeout(() => this.child.kill("SIGKILL"), PATIENCE_MILLISECONDS).unref();
+    // Counted in ticks, so that time spent blocked on our own output is not held against the program.
+    let ticks = 0;
+    const timer = setInterval(
+      () => ++ticks > PATIENCE_TICKS && this.child.kill("SIGKILL"),
+      TICK_MILLISECONDS,
+    );
+    void this.ended.then(() => clearInterval(timer));
   }
 
   count(pattern: RegExp | undefined): number | undefined {

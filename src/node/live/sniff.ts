@@ -1,5 +1,5 @@
 import { setImmediate } from "node:timers/promises";
-import { sliceBatch, type FrameBatch } from "../../capture/batch.js";
+import { FRAME_NANOSECONDS, FRAME_STRIDE, sliceBatch, type FrameBatch } from "../../capture/batch.js";
 import { copyFrames, type Capture, type CapturedFrame } from "../../capture/capture.js";
 import { FrameQueue } from "../../capture/frame-queue.js";
 import { readCapture } from "../../capture/read-capture.js";
@@ -57,6 +57,7 @@ const DRAIN_MILLISECONDS = 2000;
 class Sniffer implements LiveCapture {
   name: string;
   readonly size = undefined;
+  readonly live = true;
   private readonly queue = new FrameQueue("live capture");
   private starting: ReturnType<LiveCapture["start"]> | undefined;
   private run: BackendProcess | undefined;
@@ -164,9 +165,14 @@ class Sniffer implements LiveCapture {
   private async pump(run: BackendProcess, recording: Recording): Promise<void> {
     const { signal, duration } = this.options;
     const timers: NodeJS.Timeout[] = [];
-    const stop = (): void => {
+    let latest = 0;
+    let batchesRead = 0;
+    // The back end runs on while it still hands over frames from before the stop, which would be lost uncounted.
+    const stop = (stoppedAt = Date.now() / 1000): void => {
       this.stopping = true;
-      timers.push(setTimeout(() => run.stop(), run.backend.latencyMilliseconds));
+      const before = batchesRead;
+      const decide = (): void => (batchesRead > before && latest < stoppedAt ? stop(stoppedAt) : run.stop());
+      timers.push(setTimeout(() => void setImmediate().then(decide), run.backend.latencyMilliseconds));
     };
     const abort = (): void => {
       this.drainUntil = Date.now() + DRAIN_MILLISECONDS;
@@ -185,8 +191,13 @@ class Sniffer implements LiveCapture {
     let unreadable: Error | undefined;
     try {
       const interfaceNames = [this.name];
-      for await (const batch of readCapture(run.output, { name: run.backend.name }).batches())
+      for await (const batch of readCapture(run.output, { name: run.backend.name }).batches()) {
         this.queue.pushBatch(batch, interfaceNames);
+        batchesRead++;
+        latest =
+          batch.seconds[batch.count - 1] +
+          batch.table[(batch.count - 1) * FRAME_STRIDE + FRAME_NANOSECONDS] / 1e9;
+      }
     } catch (error) {
       unreadable = error as Error;
       run.stop();
