@@ -19,8 +19,8 @@ interface Entry {
   id: Id;
   outline: Extent;
   body: Extent;
-  /** Absent for a module that its language has built in. */
-  source?: { name: string; text: Extent };
+  /** None for a module that its language has built in. */
+  sources: { name: string; text: Extent }[];
 }
 
 export type ReadRange = (offset: number, length: number) => string;
@@ -28,7 +28,7 @@ export type ReadRange = (offset: number, length: number) => string;
 export class Library {
   readonly modules: StoredModule[];
   private readonly entries: Map<Id, Entry>;
-  private readonly sources = new Map<Id, SourceText>();
+  private readonly texts = new Map<Id, SourceText[]>();
   private readonly base: number;
 
   constructor(private readonly read: ReadRange) {
@@ -49,14 +49,15 @@ export class Library {
   }
 
   hasSource(id: Id): boolean {
-    return this.entries.get(id)?.source !== undefined;
+    return (this.entries.get(id)?.sources.length ?? 0) > 0;
   }
 
-  source(id: Id): SourceText | undefined {
-    const stored = this.entries.get(id)?.source;
-    if (stored && !this.sources.has(id))
-      this.sources.set(id, new SourceText(stored.name, this.value(stored.text)));
-    return this.sources.get(id);
+  sources(id: Id): SourceText[] {
+    const stored = this.entries.get(id)?.sources ?? [];
+    const texts =
+      this.texts.get(id) ?? stored.map(({ name, text }) => new SourceText(name, this.value(text)));
+    this.texts.set(id, texts);
+    return texts;
   }
 
   private value<T>([offset, length]: Extent): T {
@@ -76,12 +77,12 @@ export function storeLibrary(program: Program, sources: readonly SourceText[]): 
   const index = asciiJson(
     program.moduleIds.map((id, position): Entry => {
       const module = program.module(id);
-      const source = sources.find(({ name }) => module.files.includes(name));
+      const own = sources.filter(({ name }) => module.files.includes(name));
       return {
         id,
         outline: outlines[position],
         body: append(module),
-        source: source && { name: source.name, text: append(source.text) },
+        sources: own.map(({ name, text }) => ({ name, text: append(text) })),
       };
     }),
   );

@@ -35,7 +35,7 @@ export function linkSpecs(
     const ids = new Set(loaded.map(({ id }) => id));
     if (library && problems.errorCount === 0 && [...ids].some((id) => library.hasSource(id))) {
       // What was built on a replaced module must be checked against its replacement.
-      const kept = library.modules.flatMap(({ id }) => (ids.has(id) ? [] : (library.source(id) ?? [])));
+      const kept = library.modules.flatMap(({ id }) => (ids.has(id) ? [] : library.sources(id)));
       const all = frontEnd.load([...kept, ...own], withLibrary(files, undefined), problems);
       const rank = new Map(library.modules.map(({ id }, position) => [id, position]));
       bundled = all
@@ -68,7 +68,7 @@ function withLibrary(files: UserFiles, library: Library | undefined): SpecFiles 
     importFolders: files.importFolders,
     read: (path) => files.read(path),
     list: (extension) => files.list(extension),
-    bundled: (language, name) => library?.source(`${language}:${name}`),
+    bundled: (language, name) => library?.sources(`${language}:${name}`) ?? [],
     bundledModule: (id) => library?.modules.find((module) => module.id === id)?.load(),
   };
 }

@@ -12,10 +12,10 @@ export interface SpecFiles {
   /** Every file with this extension, in any letter case, in the import folders and their subfolders. */
   list(extension: string): string[];
   /**
-   * The bundled module with this declared name, unless the user left the library out. A front end
+   * The files of the bundled module with this declared name, unless the user left the library out. A front end
    * checks a user's spec against it, but does not lower it again.
    */
-  bundled(language: string, moduleName: string): SourceText | undefined;
+  bundled(language: string, moduleName: string): SourceText[];
   /** The model of a bundled module, for a language whose built-in types the library defines. */
   bundledModule?(id: Id): Module | undefined;
 }

@@ -1,5 +1,5 @@
 import { readUnsigned } from "../decode/bits.js";
-import { wireBytes } from "../decode/places.js";
+import { isWhole, wireBytes } from "../decode/places.js";
 import type { Slot } from "../decode/slot.js";
 import { ABSENT, END, SOURCE, START } from "../decode/tape.js";
 import { Bytes } from "../interpret/bytes.js";
@@ -224,6 +224,7 @@ function emit(frame: Frame, value: Value, site: Site, step: number, visit: Visit
   } else if (!(value instanceof Struct)) visit(value, site);
   else {
     const format = site.display?.format ?? value.shape.def.display?.format;
+    if (format && !isWhole(value)) return;
     const bytes = format && (wireBytes(value) ?? value.values?.find((field) => field instanceof Bytes));
     if (!bytes) visit(value, site);
     else

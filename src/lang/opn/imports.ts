@@ -106,8 +106,8 @@ class Importer {
     const builtIn = BUILT_INS.filter((source) => declaredName(source) === name);
     let sources = builtIn.length > 0 ? builtIn : this.onImportPath(name);
     let origin: ModuleSource["origin"] = builtIn.length > 0 ? "built-in" : "user";
-    const bundled = sources.length === 0 ? this.files.bundled("opn", name) : undefined;
-    if (bundled) [sources, origin] = [[bundled], "bundled"];
+    const bundled = sources.length === 0 ? this.files.bundled("opn", name) : [];
+    if (bundled.length > 0) [sources, origin] = [bundled, "bundled"];
     else if (sources.length === 0) {
       const beside = [name, name.toLowerCase()].map((stem) =>
         this.files.read(`${folderOf(importer)}${stem}.opn`),
