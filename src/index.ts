@@ -1,5 +1,6 @@
 export { channelMachine, type ChannelMachine } from "./api/channel-machine.js";
 export { compile, type CompileOptions, type SpecText } from "./api/compile.js";
+export type { Encoder, EncoderOptions } from "./api/encoder.js";
 export { UsageError } from "./api/errors.js";
 export type { EventConformOptions } from "./api/event-conform.js";
 export { eventMachine, type EventMachine } from "./api/event-machine.js";
@@ -7,6 +8,7 @@ export type { SpecOptions, Specs } from "./api/specs.js";
 export { CaptureError, type Capture, type CapturedFrame } from "./capture/capture.js";
 export { fromCap, fromPcapParser } from "./capture/emitters.js";
 export { readCapture } from "./capture/read-capture.js";
+export { EncodeError, type EncodeProblem } from "./encode/refusal.js";
 export { DEFAULT_LIMITS, type Limits } from "./limits.js";
 export { SpecError, type Problem } from "./syntax/problem.js";
 export type { MachineEvent, MachineOutcome, MachineRunOptions } from "./runtime/channel-machine/run.js";

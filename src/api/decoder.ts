@@ -1,3 +1,4 @@
+import type { Coverage } from "../decode/coverage.js";
 import type { Diagnostic } from "../decode/diagnostic.js";
 import { Struct } from "../interpret/struct.js";
 import type { Value } from "../interpret/value.js";
@@ -18,8 +19,8 @@ export interface DecoderOptions {
   readonly parameters?: Parameters;
   /** Algorithms for the checksums whose spec names none: `{ "IPv4::Packet.Header_Checksum": "internet" }`. */
   readonly checksums?: Readonly<Record<string, ChecksumAlgorithm>>;
-  /** @internal Told the place of each link or case that decoding takes. */
-  readonly onBranch?: (at: string | undefined) => void;
+  /** @internal Counts the branches that `decode` takes. */
+  readonly coverage?: Coverage;
 }
 
 /** A path such as `Header.Options[0].Kind`, split once. */
@@ -95,7 +96,7 @@ export class Decoder {
       limits,
       host: specs.options.host,
       log: specs.options.log,
-      onBranch: options.onBranch,
+      onBranch: options.coverage?.take,
       checksums: checksumsOf(specs, options.checksums),
       refinements: modules.flatMap(({ refinements }) => refinements),
     });
@@ -111,6 +112,7 @@ export class Decoder {
       : (this.values ??= this.valuesOf({}));
     const decoded = this.engine.decode(bytes, 0, bytes.length, values);
     this.engine.keep();
+    this.options.coverage?.visit(decoded.record);
     return new DecodeResult(this, decoded);
   }
 

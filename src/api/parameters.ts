@@ -22,6 +22,19 @@ export function matchParameters(
   given: Parameters,
 ): [FieldDef, ParameterValue | undefined][] {
   const declared = record.fields.filter(({ parameter }) => parameter);
+  const values = namedParameters(record, given);
+  const missing = declared.find((field) => !values.has(field));
+  if (missing && isUsersOwn(specs, record)) {
+    throw new UsageError(
+      `${record.name} needs its parameter ${missing.name}`,
+      `give it with --param ${missing.name}=VALUE`,
+    );
+  }
+  return declared.map((field) => [field, values.get(field)]);
+}
+
+export function namedParameters(record: RecordDef, given: Parameters): Map<FieldDef, ParameterValue> {
+  const declared = record.fields.filter(({ parameter }) => parameter);
   const values = new Map<FieldDef, ParameterValue>();
   for (const [name, value] of Object.entries(given)) {
     const field = findByName(declared, name);
@@ -33,14 +46,7 @@ export function matchParameters(
       );
     values.set(field, value);
   }
-  const missing = declared.find((field) => !values.has(field));
-  if (missing && isUsersOwn(specs, record)) {
-    throw new UsageError(
-      `${record.name} needs its parameter ${missing.name}`,
-      `give it with --param ${missing.name}=VALUE`,
-    );
-  }
-  return declared.map((field) => [field, values.get(field)]);
+  return values;
 }
 
 /** In exact letter case before any. */

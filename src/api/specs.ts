@@ -7,6 +7,7 @@ import type { FrameSource } from "../capture/from-frames.js";
 import { FieldCatalog } from "../runtime/fields.js";
 import { didYouMean } from "../syntax/suggest.js";
 import { Decoder, type DecoderOptions } from "./decoder.js";
+import { Encoder, type EncoderOptions } from "./encoder.js";
 import { UsageError } from "./errors.js";
 import type { DissectOptions } from "./frame-reader.js";
 import { dissectFrames, Field, FrameCursor, type CursorOptions, type DissectedFrame } from "./frames.js";
@@ -53,6 +54,10 @@ export class Specs {
   /** `type` is named as its language names it, or by its last part where that is unambiguous. */
   decoder(type: string, options: DecoderOptions = {}): Decoder {
     return new Decoder(this, type, options);
+  }
+
+  encoder(type: string, options: EncoderOptions = {}): Encoder {
+    return new Encoder(this, type, options);
   }
 
   /** The frames that pass the filter. Each stays valid for as long as it is held. */

@@ -15,11 +15,7 @@ import type { Slot, WireWriter } from "./wire-writer.js";
 type Leaf = Extract<Wire, { kind: "float" | "guid" | "bytes" | "text" | "dnsName" }>;
 
 /** Writes the values that have no parts and are never filled in. */
-export function writeLeaf(
-  wire: Leaf,
-  { given, field, type }: Slot,
-  { pass, dnsNames, context }: WireWriter,
-): Value {
+export function writeLeaf(wire: Leaf, { given, type }: Slot, { pass, dnsNames, context }: WireWriter): Value {
   const { writer } = pass;
   if (given === undefined) throw new Unfit("is missing");
   if (wire.kind === "float") {
@@ -36,7 +32,7 @@ export function writeLeaf(
     return wire.bits === 32 ? Math.fround(value) : value;
   }
   if (wire.kind === "bytes") {
-    const bytes = givenBytes(given, field.display);
+    const bytes = givenBytes(given);
     writer.writeBytes(bytes);
     writer.writeBytes(fromHex(wire.terminator ?? "") ?? new Uint8Array());
     return Bytes.of(bytes);
@@ -69,10 +65,10 @@ export function unmap(
   slot: Slot,
   { pass, context }: WireWriter,
 ): Slot {
-  const { given, frame, type, field } = slot;
+  const { given, frame, type } = slot;
   const isCast = !contains(value, ({ kind }) => kind !== "convert" && kind !== "subject");
   const isText = contains(inner, ({ kind }) => kind === "text");
-  const wanted = givenInteger(given, type, field.display, context.program);
+  const wanted = givenInteger(given, type, context.program);
   if (isText && (typeof given === "string" || typeof given === "number" || typeof given === "bigint")) {
     const spellings = [
       String(given),

@@ -45,6 +45,8 @@ export interface Slot {
 export class WireWriter {
   readonly prefix: boolean;
   readonly dnsNames: Map<string, number> | undefined;
+  /** Whether some value is shorter than the size that was given for it. */
+  isPadded = false;
   /** The records in the innermost sized region. */
   private region: Frame[] = [];
   private depth = 0;
@@ -166,7 +168,7 @@ export class WireWriter {
       this.pass.written.push(blank);
       return blank.guess;
     }
-    const value = givenInteger(given, type, field.display, this.context.program);
+    const value = givenInteger(given, type, this.context.program);
     if (typeof value === "bigint" && value >= low && value <= high) return value;
     this.pass.refuse(
       path,
@@ -223,11 +225,6 @@ export class WireWriter {
       this.depth > 8
     )
       throw new Unfit("is missing");
-    const format = slot.field.display?.format ?? def.display?.format;
-    if (format && typeof slot.given === "string") {
-      pass.writer.writeBytes(givenBytes(slot.given, { format }));
-      return undefined;
-    }
     const record = this.open(id, slot.path);
     const { frame } = record;
     const parameters = def.fields.filter(({ parameter }) => parameter);
@@ -258,7 +255,7 @@ export class WireWriter {
     const isBytes = typeof given === "string" || given instanceof Uint8Array;
     const elements: unknown =
       isBytes && wire.elementType.kind === "int" && wire.elementType.bits === 8
-        ? [...givenBytes(given, field.display)]
+        ? [...givenBytes(given)]
         : given;
     if (!Array.isArray(elements))
       throw new Unfit(
@@ -303,7 +300,9 @@ export class WireWriter {
       !wire.tolerant &&
       !pass.blanksOf(wire.bits, slot.frame).some((blank) => pass.isFree(blank, wire.bits))
     ) {
-      this.skip((pass.integer(wire.bits, slot.frame) ?? 0n) - used(), slot);
+      const spare = (pass.integer(wire.bits, slot.frame) ?? 0n) - used();
+      this.isPadded ||= spare > 0n;
+      this.skip(spare, slot);
     }
     pass.closeRegion(this.region, writer.position);
     this.region = outer;

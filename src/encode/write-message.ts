@@ -15,6 +15,7 @@ export interface Written {
   readonly problems: readonly EncodeProblem[];
   /** Whether it has names that compression could shorten. */
   readonly hasNames: boolean;
+  readonly isPadded: boolean;
 }
 
 /** Each level of nested lengths or checksums may take a pass; more than this means that they chase each other. */
@@ -36,7 +37,14 @@ export function writeMessage(
       pass.refuse("", "the fields that were left out depend on each other in a circle");
     const { writer } = pass;
     const bytes = writer.slice(0, writer.length);
-    return { bytes, frame, finished, problems: problemsOf(pass), hasNames: Boolean(wires.dnsNames?.size) };
+    return {
+      bytes,
+      frame,
+      finished,
+      problems: problemsOf(pass),
+      hasNames: Boolean(wires.dnsNames?.size),
+      isPadded: wires.isPadded,
+    };
   }
 }
 

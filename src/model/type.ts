@@ -54,6 +54,8 @@ export interface EnumDef {
   name: string;
   /** Values combine bitwise. */
   flags?: boolean;
+  /** A valid message holds no other value. */
+  closed?: boolean;
   /** For an enumeration of strings, `value` is the string itself. */
   members: { name: string; value: Integer }[];
 }

@@ -39,7 +39,10 @@ export class MessageEncoder {
     const { host } = this.record;
     let written = this.attempt(value, parameters, true);
     // The lengths that came with the value may count names that were written out in full.
-    if (written.problems.length > 0 && written.hasNames) written = this.attempt(value, parameters, false);
+    if (written.hasNames && (written.problems.length > 0 || written.isPadded)) {
+      const inFull = this.attempt(value, parameters, false);
+      if (inFull.problems.length === 0) written = inFull;
+    }
     if (written.problems.length > 0) throw new EncodeError(this.record.name, written.problems);
     if (!host) return written.bytes;
     const fields = toPlain(written.frame.struct);

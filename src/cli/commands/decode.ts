@@ -1,7 +1,9 @@
 import { UsageError } from "../../api/errors.js";
-import { stdout } from "../../node/output-file.js";
+import { findType } from "../../api/find-type.js";
+import { Coverage } from "../../decode/coverage.js";
+import { stderr, stdout } from "../../node/output-file.js";
 import { readBytes, readText } from "../../node/read-file.js";
-import { toJson } from "../../output/escape.js";
+import { escapeControls, toJson } from "../../output/escape.js";
 import { HexInputError, parseHexInput } from "../../primitives/hex-input.js";
 import { defineCommand, EXIT_DONE, EXIT_FINDINGS } from "../command.js";
 import { MESSAGE_FLAGS, messageOptionsOf } from "../dissect/flags.js";
@@ -20,6 +22,7 @@ export const command = defineCommand({
       repeat: true,
       help: "a message in hex or as a hex dump; - reads it from standard input",
     },
+    coverage: { help: "end with a line that says which links and branches the messages took" },
     ...MESSAGE_FLAGS,
     ...SPEC_FLAGS,
   },
@@ -34,7 +37,11 @@ export const command = defineCommand({
       throw new UsageError("name the files to decode, or give --hex");
     const specs = await loadFlaggedSpecs(options);
     const { parameters: flagged, checksums } = messageOptionsOf(options);
-    const decoder = specs.decoder(options.type, { checksums });
+    const refinements = specs.modules.flatMap((module) => module.refinements);
+    const coverage = options.coverage
+      ? new Coverage(specs.program, findType(specs, options.type).id, refinements)
+      : undefined;
+    const decoder = specs.decoder(options.type, { checksums, coverage });
     let exit = EXIT_DONE;
     const decode = (input: string, read: () => Uint8Array, isFile: boolean): void => {
       try {
@@ -58,6 +65,16 @@ export const command = defineCommand({
     for (const hex of options.hex) decode(hex, () => parseHexInput(hex === "-" ? readText("-") : hex), false);
     for (const path of operands)
       decode(path, () => (/\.hex$/i.test(path) ? parseHexInput(readText(path)) : readBytes(path)), true);
+    if (coverage) reportCoverage(coverage);
     return exit;
   },
 });
+
+function reportCoverage({ branches }: Coverage): void {
+  const missed = branches.filter(({ count }) => count === 0);
+  const [reached, total] = [branches.length - missed.length, branches.length];
+  stdout.line(toJson({ coverage: { reached, total, branches } }));
+  for (const { spec, type, branch } of missed)
+    stderr.line(escapeControls(`${spec}: note: not reached: ${type}: ${branch}`));
+  stderr.line(`coverage: ${reached} of ${total} branches`);
+}

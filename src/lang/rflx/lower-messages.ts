@@ -106,7 +106,9 @@ class MessageLowering {
       wire: this.wire(field, link),
       at: placeOf(span),
     };
-    if (type.kind === "mark") return { ...definition, constant: integer(0), display: { hidden: true } };
+    // With no wire of its own, a mark is no part of the message's value.
+    if (type.kind === "mark")
+      return { ...definition, wire: undefined, constant: integer(0), display: { hidden: true } };
     if (type.kind === "integer" && type.first === type.last)
       definition.constant = integer(type.first, definition.type);
     if (type.kind === "enumeration" && type.literals.size === 1 && !type.alwaysValid) {

@@ -18,7 +18,7 @@ export function lowerPackages(packages: readonly PackageScope[]): Module[] {
       if (type.kind === "message") module.records.push(lowerMessage(type));
       if (type.kind !== "enumeration") continue;
       const members = Array.from(type.literals, ([name, value]) => ({ name, value: toInteger(value) }));
-      module.enums.push({ id: idOf(type), name: qualified(type), members });
+      module.enums.push({ id: idOf(type), name: qualified(type), members, closed: !type.alwaysValid });
     }
     for (const refinement of scope.refinements) lowerRefinement(refinement, module, offeredTables);
     module.behaviours = scope.machines.map(lowerMachine);

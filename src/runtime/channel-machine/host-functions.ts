@@ -90,7 +90,7 @@ export class HostFunctions {
   }
 
   private fromPlain(plain: unknown, type: Type): Value {
-    if (type.kind === "bytes") return Bytes.of(Uint8Array.from(givenBytes(plain, undefined)));
+    if (type.kind === "bytes") return Bytes.of(Uint8Array.from(givenBytes(plain)));
     if (type.kind === "record") {
       if (typeof plain !== "object" || plain === null)
         throw fault(`expected the fields of a message, found ${String(plain)}`);
@@ -110,7 +110,7 @@ export class HostFunctions {
       });
       return this.messages.fill(type.id, new Map(entries));
     }
-    const value = givenInteger(plain, type, undefined, this.program);
+    const value = givenInteger(plain, type, this.program);
     if (value instanceof Unfit) throw value;
     return type.kind === "bool" ? value !== 0n : narrow(value);
   }

@@ -1,8 +1,9 @@
+import { Engine } from "../../decode/engine.js";
 import { keyOf } from "../../interpret/equality.js";
-import { Env, SpecFault, type Evaluate, type Execute, type Host } from "../../interpret/host.js";
-import { Interpreter } from "../../interpret/interpreter.js";
+import { Env, SpecFault, type Evaluate, type Execute } from "../../interpret/host.js";
+import type { Interpreter } from "../../interpret/interpreter.js";
 import { strict } from "../../interpret/library/intrinsic.js";
-import { Shapes } from "../../interpret/shape.js";
+import type { Value } from "../../interpret/value.js";
 
 import type { Limits } from "../../limits.js";
 import {
@@ -63,15 +64,8 @@ export class MachineProgram {
     readonly definition: ChannelMachineDef,
     private readonly setting: MachineSetting,
   ) {
-    const { limits } = setting;
-    const program = withLayouts(setting.program, definition);
-    this.messages = new Messages(program, limits);
-    const interpreter = (this.interpreter = new Interpreter(
-      program,
-      new Shapes(program),
-      this.makeHost(),
-      limits,
-    ));
+    this.messages = new Messages(withLayouts(setting.program, definition), setting.limits);
+    const interpreter = (this.interpreter = this.makeInterpreter());
     this.initialise = interpreter.statement(definition.initialise);
     this.states = definition.states.map(({ body, writes, transitions }) => ({
       body: interpreter.statement(body),
@@ -80,32 +74,26 @@ export class MachineProgram {
     }));
   }
 
-  private makeHost(): Host {
-    const { definition, setting, messages } = this;
-    const binder = new HostFunctions(definition, messages.program, messages, setting.host);
+  private makeInterpreter(): Interpreter {
+    const { definition, messages } = this;
+    const { limits, host } = this.setting;
+    const binder = new HostFunctions(definition, messages.program, messages, host);
     const functions = new Map(definition.functions.map((each) => [each.name, binder.bind(each)]));
     const surroundings = {
       messages,
-      mostElements: setting.limits.elements,
+      mostElements: limits.elements,
       isPending: (channel: string): boolean => this.isPending(channel),
     };
-    const absent = (): never => {
-      throw new Error("a machine has no records, endpoints or actors");
-    };
-    return {
-      intrinsic: (call) =>
+    // An engine apart from that of the messages, whose step budget starts anew with each one.
+    const engine = new Engine(messages.program, {
+      limits,
+      intrinsic: (call, interpreter) =>
         strict(
           machineIntrinsics(surroundings, call.typeArguments?.[0] ?? VOID)[call.name as MachineIntrinsic],
-        )(this.interpreter, call),
-      hostFunction: ({ name }) => functions.get(name) ?? absent(),
-      diagnosing: false,
-      wireExpression: absent,
-      endpointExpression: absent,
-      actorStatement: absent,
-      reader: absent,
-      report: absent,
-      log: absent,
-    };
+        )(interpreter, call),
+    });
+    engine.hostFunction = ({ name }) => functions.get(name) as (values: Value[]) => Value;
+    return engine.interpreter;
   }
 
   /** Runs a fresh instance to its final state. A fault that no transition takes is a `RunError`. */
