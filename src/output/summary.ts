@@ -5,7 +5,7 @@ import { Struct } from "../interpret/struct.js";
 import type { Program } from "../model/program.js";
 import { moduleOf } from "../model/type.js";
 import { isBytesLayer } from "../runtime/bytes-layer.js";
-import { NO_LAYER, type Frame } from "../runtime/frame.js";
+import { NO_LAYER, type Frame, type Layer } from "../runtime/frame.js";
 import { escapeControls } from "./escape.js";
 import { bytesOf, Members } from "./members.js";
 import type { Palette } from "./palette.js";
@@ -87,8 +87,12 @@ export class Summary {
 
   top({ layers, layerCount }: Frame): number {
     let index = layerCount - 1;
-    while (index >= 0 && (layers[index].quoted || this.columns(layers[index].shape).isBytes)) index--;
+    while (index >= 0 && !this.isMessage(layers[index])) index--;
     return index;
+  }
+
+  private isMessage({ quoted, shape }: Layer): boolean {
+    return !quoted && !this.columns(shape).isBytes;
   }
 
   /** Side 0 is the source. */
@@ -112,7 +116,7 @@ export class Summary {
     else out.literal(this.columns(frame.layers[top].shape).protocol);
   }
 
-  /** The summaries of the topmost message and of those beside it, as when a segment holds several. */
+  /** The summaries of the messages that carry no other; a segment may hold several. */
   info(out: TextBuffer, frame: Frame, top: number): void {
     const { layers } = frame;
     if (top === NO_LAYER) {
@@ -120,11 +124,10 @@ export class Summary {
         frame.link < 0 ? "A record that holds no packet" : `Link type ${frame.link}, not decoded`,
       );
     }
-    const { below } = layers[top];
     let count = 0;
-    for (let index = below + 1; index <= top; index++) {
-      const layer = layers[index];
-      if (layer.below !== below || layer.quoted || this.columns(layer.shape).isBytes) continue;
+    for (let index = 0; index <= top; index++) {
+      if (!this.isMessage(layers[index])) continue;
+      if (index < top && layers[index + 1].below === index && this.isMessage(layers[index + 1])) continue;
       if (count > 0) out.literal(AND);
       if (count++ === MOST_MESSAGES) return out.text("…");
       const text = frame.summary(index);

@@ -52,11 +52,14 @@ function diagnostic(part: "level" | "kind" | "path" | "message"): FrameField {
 
 function protocols(frame: Frame): string {
   const parts: string[] = [];
+  let carrier: number | undefined;
   for (let index = 0; index < frame.layerCount; index++) {
     const { stack } = frame.layers[index].shape.def.layer ?? {};
     const part = (stack && frame.evaluate(stack, frame.layer(index), undefined)) ?? frame.layerName(index);
-    const sibling = index > 0 && frame.layers[index - 1].below === frame.layers[index].below;
-    if (part !== "" && !(sibling && part === parts.at(-1))) parts.push(part as string);
+    const { below } = frame.layers[index];
+    if (part === "" || (below === carrier && part === parts.at(-1))) continue;
+    parts.push(part as string);
+    carrier = below;
   }
   return parts.join(":");
 }

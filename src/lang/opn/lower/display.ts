@@ -56,7 +56,7 @@ export function lowerDisplay(
     ...(pattern ? patternSettings(context, pattern) : []),
     ...displaySettings(context, aspects),
   ]);
-  if (settings.size === 0) return {};
+  if (settings.size === 0 && aspectsNamed(aspects, "Visualization").length === 0) return {};
   const display: Display = {};
   for (const [name, setting] of settings) {
     const { value } = setting;
