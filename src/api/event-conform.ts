@@ -2,13 +2,12 @@ import type { EventMachineDef } from "../model/event-machine.js";
 import type { RecordDef } from "../model/record.js";
 import { moduleOf } from "../model/type.js";
 import type { EventMachineRun } from "../runtime/events/machine-run.js";
-import { MessageDecoder } from "../runtime/message-decoder.js";
 import { SourceText } from "../syntax/source.js";
-import { didYouMean } from "../syntax/suggest.js";
 import type { Replay, Side } from "../verify/conversation.js";
 import { eventMapByName, parseEventMap, type EventMap } from "../verify/event-map.js";
 import { eventReplay, fieldPaths } from "../verify/event-replay.js";
 import { UsageError } from "./errors.js";
+import { findType } from "./find-type.js";
 import type { Specs } from "./specs.js";
 
 export interface EventConformOptions {
@@ -28,8 +27,9 @@ export function replayOf(
   start: () => EventMachineRun,
   { type, map }: EventConformOptions,
 ): Replay {
-  const record = type === undefined ? onlyMessageType(specs, machine) : namedType(specs, type);
-  const decoder = new MessageDecoder(specs.program, record.id, { ...specs.options, limits: specs.limits });
+  const record =
+    type === undefined ? onlyMessageType(specs, machine) : specs.program.record(findType(specs, type).id);
+  const decoder = specs.decoder(record.name);
   const paths = fieldPaths(specs.program, record.id);
   const events =
     typeof map === "function"
@@ -37,7 +37,7 @@ export function replayOf(
       : map
         ? parseEventMap(new SourceText(map.name, map.text), machine, paths)
         : eventMapByName(machine, lastPart(record), paths);
-  return eventReplay(start, (bytes) => decoder.decode(bytes), events);
+  return eventReplay(start, (bytes) => decoder.view(bytes), events);
 }
 
 function lastPart({ name }: RecordDef): string {
@@ -52,14 +52,4 @@ function onlyMessageType({ program }: Specs, machine: EventMachineDef): RecordDe
   if (candidates.length === 1) return candidates[0];
   const names = candidates.map(({ name }) => name).join(", ");
   throw new UsageError("name the type of the messages with --type", names && `there are ${names}`);
-}
-
-function namedType({ modules }: Specs, name: string): RecordDef {
-  const messages = modules.flatMap(({ records }) => records).filter(({ message }) => message);
-  const exact = messages.filter((record) => record.name === name);
-  const found = exact.length > 0 ? exact : messages.filter((record) => lastPart(record) === name);
-  if (found.length === 1) return found[0];
-  if (found.length > 1)
-    throw new UsageError(`${name} is ambiguous`, `write ${found.map((record) => record.name).join(" or ")}`);
-  throw new UsageError(`there is no type named ${name}`, didYouMean(name, messages.map(lastPart)));
 }

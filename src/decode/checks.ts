@@ -13,6 +13,9 @@ export function complaintOf(check: Check, scope: Scope): Complaint {
   const { message, advisory } = check;
   const computeText = typeof message === "string" ? null : scope.value(message);
   return (tape, at, bit, found) => {
+    // `checksumHolds` has already reported it, with both values.
+    if (check.fault === "checksum" && tape.diagnostics.at(-1)?.spec === check.at)
+      return advisory ? OK : FAILED;
     let text = "";
     if (tape.diagnosing)
       text = computeText ? String(computeText(tape, at, found)) : `${message as string}${foundText(found)}`;

@@ -32,9 +32,12 @@ export function typesNamed(program: Program, name: string): RecordOutline[] {
     (full) => full.toLowerCase() === lower,
     (full) => ends(full.toLowerCase(), lower),
   ];
-  return (
-    tests.map((test) => records.filter((record) => test(record.name))).find((found) => found.length > 0) ?? []
-  );
+  const found =
+    tests.map((test) => records.filter((record) => test(record.name))).find((found) => found.length > 0) ??
+    [];
+  // A record declared inside another, such as a branch, gives way to a type of the same last name.
+  const outermost = found.filter((inner) => !records.some(({ id }) => inner.id.startsWith(`${id}.`)));
+  return outermost.length > 0 ? outermost : found;
 }
 
 /** The message types that are layers of this name, such as `dns`. */

@@ -1,12 +1,18 @@
-import { toPlain } from "../interpret/plain.js";
+import type { Diagnostic } from "../decode/diagnostic.js";
 import type { Program } from "../model/program.js";
 import { withoutOptional, type Id } from "../model/type.js";
 import { formatEvent } from "../runtime/events/event-line.js";
 import { dataToJson, EventError, type Data } from "../runtime/events/machine-data.js";
 import type { EventMachineRun } from "../runtime/events/machine-run.js";
-import type { DecodedMessage } from "../runtime/message-decoder.js";
 import type { Conversation, Deviation, Replay, Side } from "./conversation.js";
 import type { Direction, EventMap, FieldPaths } from "./event-map.js";
+
+interface DecodedMessage {
+  readonly valid: boolean;
+  readonly consumed: number;
+  readonly diagnostics: readonly Diagnostic[];
+  toObject(): Readonly<Record<string, unknown>>;
+}
 
 type Decode = (bytes: Uint8Array) => DecodedMessage;
 
@@ -38,7 +44,7 @@ function play(
       spec: fault?.spec ?? undefined,
     };
   }
-  const value = toPlain(message.record) as Record<string, unknown>;
+  const value = message.toObject();
   const event = map(value, direction);
   if (event === "ignore") return undefined;
   if (!event)

@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 import { describe, expect, it } from "vitest";
-import { eventMachine } from "../../src/index.js";
+import { eventMachine } from "wirelens";
 import { load } from "../lang/wspec/load.js";
 import { wirelens } from "../support/cli.js";
 

@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, it } from "vitest";
-import { eventMachine } from "../../src/index.js";
+import { eventMachine } from "wirelens";
 import { load } from "../lang/wspec/load.js";
 
 // The oracle shares nothing with the checker. It runs machines from their own description, and decides a

@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it } from "vitest";
-import { eventMachine } from "../../src/index.js";
+import { eventMachine } from "wirelens";
 import { load } from "../lang/wspec/load.js";
 import { folderWith, wirelens } from "../support/cli.js";
 

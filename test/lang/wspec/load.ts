@@ -1,4 +1,4 @@
-import { compile } from "../../../src/index.js";
+import { compile } from "wirelens";
 
 /** One text, or several by path; the first is the entry. */
 export function load(spec) {
