@@ -21,7 +21,7 @@ export function functionsOf(
     const routine = interpreter.routine(id);
     return (...values) => {
       interpreter.resetBudget();
-      return routine.run(null, values);
+      return routine.call(null, values);
     };
   };
 }

@@ -1,7 +1,7 @@
-import type { BinaryOperator, Expr, Stmt } from "../model/expression.js";
+import type { BinaryOperator, Expr } from "../model/expression.js";
 import { MESSAGE_SLOT } from "../model/network.js";
 import type { Program } from "../model/program.js";
-import { rewrite } from "../model/walk.js";
+import { rewrite, soleResult } from "../model/walk.js";
 import { combine, fitTo } from "./arithmetic.js";
 import type { Layout } from "./layout.js";
 import {
@@ -20,12 +20,6 @@ import { DECODING, FIRST, LAST, STATE } from "./tape.js";
 /** The largest position: the tape holds 32-bit integers. */
 export const MOST_BITS = 0x7fffffff;
 const DEEPEST_INLINING = 8;
-
-/** The expression that a function with nothing but a `return` yields. */
-export function soleResult(body: Stmt | undefined): Expr | undefined {
-  if (body?.kind === "block" && body.body.length === 1) return soleResult(body.body[0]);
-  return body?.kind === "return" ? body.value : undefined;
-}
 
 /** Compiles the integer and boolean expressions that need no values, only bits; null for all others. */
 export class TapeExpressions {

@@ -3,7 +3,7 @@ import type { Value } from "./value.js";
 
 const numbers = new Map<Id, number>();
 /** Room for the annotations that a usual message gets, since numbers go to the first that are used. */
-const USUAL_ROOM = 16;
+const BLANK: readonly Value[] = Array.from({ length: 16 }, () => undefined);
 
 /** A small number for an annotation, so that hot code finds it without a look-up by name. */
 export function annotationNumber(id: Id): number {
@@ -14,7 +14,7 @@ export function annotationNumber(id: Id): number {
 
 /** The annotations of one message. */
 export class Annotations {
-  constructor(readonly values: Value[] = new Array<Value>(USUAL_ROOM)) {}
+  constructor(readonly values: Value[] = BLANK.slice()) {}
 
   get(id: Id): Value {
     const number = numbers.get(id);
@@ -26,7 +26,13 @@ export class Annotations {
   }
 
   set(id: Id, value: Value): void {
-    this.values[annotationNumber(id)] = value;
+    this.put(annotationNumber(id), value);
+  }
+
+  put(number: number, value: Value): void {
+    const { values } = this;
+    while (values.length <= number) values.push(undefined);
+    values[number] = value;
   }
 
   copy(): Annotations {

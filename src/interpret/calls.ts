@@ -12,7 +12,7 @@ import type { Closure, Value } from "./value.js";
 /** A function of a spec, compiled when it is first called. */
 export class Routine {
   /** One object, so that two mentions of the function are equal. */
-  readonly closure: Closure = (...values) => this.run(null, values);
+  readonly closure: Closure = (...values) => this.call(null, values);
   private body: Body | undefined = undefined;
 
   constructor(
@@ -25,7 +25,16 @@ export class Routine {
     return (this.body ?? this.compile()).newLocals();
   }
 
-  /** `locals` starts with the arguments, and the function keeps using it. */
+  /** Parameters by reference end up in `values`. */
+  call(self: Struct | null, values: Value[]): Value {
+    const locals = this.newLocals();
+    for (let slot = 0; slot < values.length; slot++) locals[slot] = values[slot];
+    const result = this.run(self, locals);
+    for (let slot = 0; slot < values.length; slot++) values[slot] = locals[slot];
+    return result;
+  }
+
+  /** `locals` come from `newLocals`, so that all registers are arrays of one kind, and start with the arguments. */
   run(self: Struct | null, locals: Value[]): Value {
     const body = this.body ?? this.compile();
     const { budget } = this.interpreter;
@@ -80,9 +89,11 @@ function compileByReference(interpreter: Interpreter, routine: Routine, argument
   );
   return (env, self) => {
     const located: Value[] = [];
-    const locals = parts.map((part, slot) =>
-      typeof part === "function" ? part(env) : share(part.load(env, (located[slot] = part.locate(env)))),
-    );
+    const locals = routine.newLocals();
+    parts.forEach((part, slot) => {
+      locals[slot] =
+        typeof part === "function" ? part(env) : share(part.load(env, (located[slot] = part.locate(env))));
+    });
     const result = routine.run(self, locals);
     parts.forEach(
       (part, slot) => typeof part === "function" || part.store(env, located[slot], share(locals[slot])),
@@ -170,7 +181,7 @@ export function compileFunctionValue(
   const receiver = interpreter.expression(expr.receiver);
   return (env) => {
     const self = receiver(env) as Struct | null;
-    const closure: Closure = (...values) => routine.run(self, values);
+    const closure: Closure = (...values) => routine.call(self, values);
     closure.captured = [self];
     return closure;
   };

@@ -84,10 +84,10 @@ export class Interpreter {
     return compileWholePattern(this, pattern);
   }
 
-  /** The function takes over the array of values as its locals, so parameters by reference end up there. */
+  /** Parameters by reference end up in the array of values. */
   callable(id: Id): Callable {
     const routine = this.routine(id);
-    return (self, values) => routine.run(self, values);
+    return (self, values) => routine.call(self, values);
   }
 
   routine(id: Id): Routine {

@@ -35,7 +35,7 @@ export function textOf(interpreter: Interpreter, value: Value, type: Type | unde
 function recordText(interpreter: Interpreter, record: Struct, depth: number): string {
   const { shape } = record;
   const method = shape.method("ToString");
-  if (method !== undefined) return (interpreter.routine(method).run(record, []) ?? "") as string;
+  if (method !== undefined) return (interpreter.routine(method).call(record, []) ?? "") as string;
   const name = shape.def.name.replace(/^[^<]*[.:]/, "");
   if (depth >= PRINTED_DEPTH) return name;
   const fields = shape.fields.flatMap((field, index) => {

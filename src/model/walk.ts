@@ -31,3 +31,9 @@ export function rewrite<T>(root: T, replace: (node: ModelNode) => ModelNode | un
   ]);
   return Object.fromEntries(entries) as T;
 }
+
+/** The expression that a function with nothing but a `return` yields. */
+export function soleResult(body: Stmt | undefined): Expr | undefined {
+  if (body?.kind === "block" && body.body.length === 1) return soleResult(body.body[0]);
+  return body?.kind === "return" ? body.value : undefined;
+}

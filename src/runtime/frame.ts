@@ -138,7 +138,7 @@ export class Frame {
     if (method === undefined) return undefined;
     this.engine.reading = record;
     try {
-      return this.engine.interpreter.routine(method).run(record, []) as string;
+      return this.engine.interpreter.routine(method).call(record, []) as string;
     } catch {
       return undefined;
     } finally {

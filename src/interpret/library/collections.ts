@@ -42,7 +42,7 @@ function naturalOrder(interpreter: Interpreter): Order {
     if (!(a instanceof Struct)) return compareValues(a, b);
     const method = a.shape.def.methods?.find(({ name }) => /^Compare(To)?\b/.test(name));
     if (!method) throw new SpecFault(`${a.shape.def.name} has no CompareTo method`, undefined);
-    return interpreter.routine(method.id).run(a, [b]) as number;
+    return interpreter.routine(method.id).call(a, [b]) as number;
   };
 }
 

@@ -4,15 +4,14 @@ import type { Routine } from "../calls.js";
 import { absent } from "../sequences.js";
 import type { Struct } from "../struct.js";
 import type { Value } from "../value.js";
-import type { ExpressionCompiler } from "./expressions.js";
+import { bare, type ExpressionCompiler } from "./expressions.js";
 import { Instruction, Op } from "./instruction.js";
 import { relocated, rootSlot, slotCount, survey } from "./slots.js";
 import { StatementCompiler } from "./statements.js";
 
-/** A call that has run this often is replaced by the function's own code, if that is small enough. */
-const HOT_CALLS = 8;
+/** A call is replaced by the function's own code, if that is this small and not nested deeper than this. */
 const MOST_NODES = 600;
-const DEEPEST = 5;
+export const DEEPEST = 5;
 
 /** Evaluates the receiver and the arguments into registers, then `call`. Null for a function with `ref` parameters. */
 export function compileCall(
@@ -26,38 +25,33 @@ export function compileCall(
   if (routine.def.parameters.some(({ byReference }) => byReference)) return null;
   const { body, copiesOperands } = compiler.scope;
   const operands = receiver ? [receiver, ...values] : values;
-  const own = operands.map((operand) => (copiesOperands ? undefined : compiler.registerOf(operand)));
+  const own = operands.map((operand) => (copiesOperands ? undefined : compiler.registerOf(bare(operand))));
   const registers = own.map((register, index) => register ?? body.reserve(free + index));
   const [self, parameters] = receiver ? [registers[0], registers.slice(1)] : [-1, registers];
   const receiverIn = (locals: Value[]): Struct => {
     if (!locals[self]) throw absent(locals[self], `the receiver of ${routine.def.name}`, call.at);
     return locals[self] as Struct;
   };
-  const invoke = (locals: Value[]): Value => {
-    const given = routine.newLocals();
-    for (let slot = 0; slot < parameters.length; slot++) given[slot] = locals[parameters[slot]];
-    return routine.run(self < 0 ? null : receiverIn(locals), given);
-  };
   const { to, next } = call;
-  let runs = 0;
-  call.run = ({ locals }): Value => {
-    const result = invoke(locals);
-    if (++runs !== HOT_CALLS || !isMovable(compiler, routine)) return result;
-    const site = { self, parameters, to, next, free: free + operands.length };
-    const check = new Instruction(Op.Closure, next, call.at).with({
-      to,
-      run: (env) => receiverIn(env.locals),
-    });
-    call.with({
-      op: Op.Unprepared,
-      prepare: compiler.later(() => moveIn(compiler, routine, site, check)).prepare,
-    });
-    return result;
-  };
+  let entry = call;
+  if (isMovable(compiler, routine)) {
+    const noReceiver = call.with({ run: ({ locals }) => receiverIn(locals) });
+    const checked =
+      receiver?.kind !== "self" && !(receiver?.kind === "local" && receiver.slot === compiler.scope.self);
+    entry = moveIn(compiler, routine, { self, parameters, to, next, free: free + operands.length });
+    if (receiver && checked)
+      entry = new Instruction(Op.Present, entry, call.at).with({ a: self, other: noReceiver });
+  } else {
+    call.run = ({ locals }): Value => {
+      const given = routine.newLocals();
+      for (let slot = 0; slot < parameters.length; slot++) given[slot] = locals[parameters[slot]];
+      return routine.run(self < 0 ? null : receiverIn(locals), given);
+    };
+  }
   return operands.reduceRight(
     (after, operand, index) =>
       own[index] === undefined ? compiler.value(operand, registers[index], after, free + index + 1) : after,
-    call,
+    entry,
   );
 }
 
@@ -76,12 +70,7 @@ interface Site {
 }
 
 /** The function's code in its caller's registers. A parameter that it never changes stays where it is. */
-function moveIn(
-  compiler: ExpressionCompiler,
-  { def }: Routine,
-  site: Site,
-  noReceiver: Instruction,
-): Instruction {
+function moveIn(compiler: ExpressionCompiler, { def }: Routine, site: Site): Instruction {
   const { body, depth } = compiler.scope;
   const { self, parameters, to, next, free } = site;
   const original = def.body as Stmt;
@@ -108,5 +97,5 @@ function moveIn(
   parameters.forEach(
     (from, slot) => written.has(slot) && (entry = move(entry, { to: register(slot), b: from })),
   );
-  return self < 0 ? entry : new Instruction(Op.Present, entry, def.at).with({ a: self, other: noReceiver });
+  return entry;
 }

@@ -6,157 +6,120 @@ import { retain, type Struct } from "../struct.js";
 import type { Value } from "../value.js";
 import { CONSTANT, Op, type Instruction } from "./instruction.js";
 
-/** A joined string longer than this takes the general way, which checks it against the limits. */
+/** A joined string longer than this is checked against the limits. */
 const SHORT_TEXT = 4096;
 
-/** Runs from `step` until the body ends, and returns how. `env.locals` has room for every register. */
+/**
+ * Runs from `step` until the body ends, and returns how. `env.locals` has room for every register.
+ * The operations are told apart by comparisons, the commonest first: where a processor predicts indirect
+ * jumps badly, as under many hypervisors, that is twice as fast as the jump table of a `switch`.
+ */
 export function execute(step: Instruction, env: Env, budget: Budget): number {
   const registers = env.locals;
   for (;;) {
+    const { op } = step;
     const a = registers[step.a];
     const b = step.b === CONSTANT ? step.constant : registers[step.b];
-    let result: Value;
-    switch (step.op) {
-      case Op.Move:
-        result = b;
-        break;
-      case Op.Closure:
-        result = step.run(env);
-        break;
-      case Op.Call: {
-        // The function may reach this very instruction, and replace it.
-        const { to, next } = step;
-        registers[to] = step.run(env);
-        step = next;
-        continue;
-      }
-      case Op.Statement: {
-        const ending = step.run(env) as number;
-        if (ending === NEXT) step = step.next;
-        else if (ending === BREAK) step = step.other;
-        else if (ending === CONTINUE) step = step.again;
-        else return ending;
-        continue;
-      }
-      case Op.Apply:
-        result = step.apply(a, b);
-        break;
-      case Op.Unprepared:
-        step.prepare(step, registers);
-        continue;
-      case Op.Bits:
-      case Op.Flag: {
-        const record = a as Struct | null;
-        const backing = record && record.shape === step.shape ? record.backing : null;
-        const bits =
-          backing === null ? -1 : backing.bitsAt((record as Struct).at, step.index, step.offset, step.width);
-        result = bits < 0 ? step.run(env) : step.op === Op.Flag ? bits !== 0 : bits;
-        break;
-      }
-      case Op.Field: {
-        const values = a && (a as Struct).shape === step.shape ? (a as Struct).values : null;
+    if (op < Op.Move) {
+      let holds: boolean;
+      if (op === Op.Equal) holds = a === b;
+      else if (op === Op.True) holds = a === true;
+      else if (op === Op.FlagSet) {
+        const bits = bitsOf(a as Struct | null, step);
+        holds = bits < 0 ? step.run(env) === true : bits !== 0;
+      } else if (op === Op.Present) holds = a !== undefined && a !== null;
+      else holds = compare(op, a as number, b as number);
+      step = holds ? step.next : step.other;
+      continue;
+    }
+    if (op < Op.Store) {
+      let result: Value;
+      if (op === Op.Move) result = b;
+      else if (op === Op.Field) {
+        const values = valuesOf(a as Struct | null, step);
         result = values === null ? step.run(env) : values[step.index];
-        break;
-      }
-      case Op.Store: {
-        const values = a && (a as Struct).shape === step.shape ? (a as Struct).values : null;
-        if (values === null || typeof b === "object" || typeof b === "function") step.apply(a, b);
-        else values[step.index] = b;
-        step = step.next;
-        continue;
-      }
-      case Op.Annotation:
-        result = a ? (a as Struct).annotations?.at(step.index) : step.run(env);
-        break;
-      case Op.Annotate:
-        if (!a) step.run(env);
-        else {
-          if ((a as Struct).lasting) retain(b);
-          ((a as Struct).annotations ??= new Annotations()).values[step.index] = b;
-        }
-        step = step.next;
-        continue;
-      case Op.ByteCount:
-        result = a ? (a as Bytes).end - (a as Bytes).start : 0;
-        break;
-      case Op.ByteAt: {
-        const bytes = a as Bytes | null;
-        const offset = b as number;
-        result =
-          bytes && offset >= 0 && offset < bytes.end - bytes.start
-            ? bytes.data[bytes.start + offset]
-            : step.run(env);
-        break;
-      }
-      case Op.Require:
-        result = a ?? step.run(env);
-        break;
-      case Op.Add:
-        result = word((a as number) + (b as number), step.signed);
-        break;
-      case Op.Subtract:
-        result = word((a as number) - (b as number), step.signed);
-        break;
-      case Op.Multiply:
-        result = word(Math.imul(a as number, b as number), step.signed);
-        break;
-      case Op.And:
-        result = word((a as number) & (b as number), step.signed);
-        break;
-      case Op.Or:
-        result = word((a as number) | (b as number), step.signed);
-        break;
-      case Op.ShiftLeft:
-        result = word((a as number) << (b as number), step.signed);
-        break;
-      case Op.ShiftRight:
-        result = step.signed ? (a as number) >> (b as number) : (a as number) >>> (b as number);
-        break;
-      case Op.Wrap: {
-        const high = (a as number) << step.index;
-        result = step.signed ? high >> step.index : high >>> step.index;
-        break;
-      }
-      case Op.Join:
+      } else if (op === Op.Bits) {
+        const bits = bitsOf(a as Struct | null, step);
+        result = bits < 0 ? step.run(env) : bits;
+      } else if (op === Op.Closure) result = step.run(env);
+      else if (op === Op.Join) {
         result = ((a ?? "") as string) + ((b ?? "") as string);
         if (result.length > SHORT_TEXT) step.apply(result, undefined);
-        break;
-      case Op.Equal:
-        step = a === b ? step.next : step.other;
+      } else if (op <= Op.Subtract) {
+        const sum = op === Op.Add ? (a as number) + (b as number) : (a as number) - (b as number);
+        result = step.signed ? sum | 0 : sum >>> 0;
+      } else if (op === Op.Require) result = a ?? step.run(env);
+      else if (op === Op.Apply) result = step.apply(a, b);
+      else result = op < Op.Wrap ? lookInto(a, b, step, env) : calculate(a as number, b as number, step);
+      registers[step.to] = result;
+    } else if (op === Op.Store) {
+      const values = valuesOf(a as Struct | null, step);
+      if (values === null || typeof b === "object" || typeof b === "function") step.apply(a, b);
+      else values[step.index] = b;
+    } else if (op === Op.Annotate) annotate(a as Struct | null, b, step, env);
+    else if (op === Op.Return) {
+      env.result = b;
+      return RETURN;
+    } else if (op === Op.End) return step.index;
+    else if (op === Op.Statement) {
+      const ending = step.run(env) as number;
+      if (ending !== NEXT) {
+        if (ending !== BREAK && ending !== CONTINUE) return ending;
+        step = ending === BREAK ? step.other : step.again;
         continue;
-      case Op.Less:
-        step = (a as number) < (b as number) ? step.next : step.other;
-        continue;
-      case Op.LessOrEqual:
-        step = (a as number) <= (b as number) ? step.next : step.other;
-        continue;
-      case Op.Greater:
-        step = (a as number) > (b as number) ? step.next : step.other;
-        continue;
-      case Op.GreaterOrEqual:
-        step = (a as number) >= (b as number) ? step.next : step.other;
-        continue;
-      case Op.True:
-        step = a === true ? step.next : step.other;
-        continue;
-      case Op.Present:
-        step = a !== undefined && a !== null ? step.next : step.other;
-        continue;
-      case Op.Turn:
-        if (--budget.steps < 0) throw budget.exhausted(step.at);
-        step = step.next;
-        continue;
-      case Op.Return:
-        env.result = b;
-        return RETURN;
-      case Op.End:
-        return step.index;
+      }
+    } else if (op === Op.Turn) budget.spend(1, step.at);
+    else {
+      step.prepare(step, registers);
+      continue;
     }
-    registers[step.to] = result;
     step = step.next;
   }
 }
 
-function word(value: number, signed: boolean): number {
-  return signed ? value | 0 : value >>> 0;
+function compare(op: Op, a: number, b: number): boolean {
+  if (op === Op.Less) return a < b;
+  if (op === Op.Greater) return a > b;
+  return op === Op.LessOrEqual ? a <= b : a >= b;
+}
+
+/** -1 where the short cut does not apply. */
+function bitsOf(record: Struct | null | undefined, step: Instruction): number {
+  if (record === null || record === undefined || record.shape !== step.shape || record.backing === null)
+    return -1;
+  return record.backing.bitsAt(record.at, step.index, step.offset, step.width);
+}
+
+function valuesOf(record: Struct | null | undefined, step: Instruction): Value[] | null {
+  return record !== null && record !== undefined && record.shape === step.shape ? record.values : null;
+}
+
+function annotate(record: Struct | null | undefined, value: Value, step: Instruction, env: Env): void {
+  if (record === null || record === undefined) return void step.run(env);
+  if (record.lasting) retain(value);
+  (record.annotations ??= new Annotations()).put(step.index, value);
+}
+
+function lookInto(whole: Value, part: Value, step: Instruction, env: Env): Value {
+  const { op } = step;
+  if (whole === null || whole === undefined) return op === Op.ByteCount ? 0 : step.run(env);
+  if (op === Op.Annotation) return (whole as Struct).annotations?.at(step.index);
+  if (op === Op.Decoded)
+    return (whole as Struct).shape === step.shape ? (whole as Struct).get(step.index) : step.run(env);
+  if (op === Op.Flag) {
+    const bits = bitsOf(whole as Struct, step);
+    return bits < 0 ? step.run(env) : bits !== 0;
+  }
+  const { data, start, end } = whole as Bytes;
+  if (op === Op.ByteCount) return end - start;
+  return (part as number) >= 0 && (part as number) < end - start
+    ? data[start + (part as number)]
+    : step.run(env);
+}
+
+function calculate(a: number, b: number, { op, signed, index }: Instruction): number {
+  if (op === Op.Wrap) return signed ? (a << index) >> index : (a << index) >>> index;
+  if (op === Op.ShiftRight) return signed ? a >> b : a >>> b;
+  const word = op === Op.Multiply ? Math.imul(a, b) : op === Op.And ? a & b : op === Op.Or ? a | b : a << b;
+  return signed ? word : word >>> 0;
 }

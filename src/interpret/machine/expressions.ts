@@ -1,5 +1,6 @@
 import type { BinaryOperator, Expr } from "../../model/expression.js";
 import { withoutOptional, type Type } from "../../model/type.js";
+import { soleResult } from "../../model/walk.js";
 import { annotationNumber } from "../annotations.js";
 import type { Evaluate } from "../host.js";
 import { widens } from "../integers.js";
@@ -8,7 +9,8 @@ import { formatAsJoin } from "../library/format.js";
 import { checkedText, operationOf } from "../operations.js";
 import { isScalar, isWord } from "../operators.js";
 import type { Body } from "./body.js";
-import { compileCall } from "./calls.js";
+import { compileCall, DEEPEST } from "./calls.js";
+import { relocated, slotCount, survey } from "./slots.js";
 import { CONSTANT, Instruction, Op } from "./instruction.js";
 
 export interface Scope {
@@ -61,6 +63,13 @@ export class ExpressionCompiler {
     const test = (op: Op, holds = true): Instruction =>
       new Instruction(op, holds ? yes : no, expr.at).with({ other: holds ? no : yes });
     if (expr.kind === "unary" && expr.type.kind === "bool") return this.branch(expr.operand, no, yes, free);
+    const constant = this.interpreter.constant(expr);
+    if (constant) return constant.value === true ? yes : no;
+    if (expr.kind === "field") return this.later(() => this.fieldTest(expr, test(Op.True), free));
+    if (expr.kind === "call")
+      return this.later(
+        () => this.callTest(expr, yes, no, free) ?? this.withOperands(expr, null, test(Op.True), free),
+      );
     if (expr.kind !== "binary" || !this.isTest(expr))
       return this.withOperands(expr, null, test(Op.True), free);
     const { operator, left, right } = expr;
@@ -168,7 +177,7 @@ export class ExpressionCompiler {
               interpreter.routine(expr.id),
               expr.receiver,
               expr.arguments,
-              made(Op.Call),
+              made(Op.Closure),
               free,
             ) ?? made(Op.Closure).with({ run: interpreter.expression(expr) }),
         );
@@ -187,6 +196,45 @@ export class ExpressionCompiler {
   private onDemand(expr: Expr): Evaluate {
     let evaluate: Evaluate | undefined;
     return (env) => (evaluate ??= this.interpreter.expression(expr))(env);
+  }
+
+  /** A flag that is tested at once needs no register. */
+  private fieldTest(expr: Expr & { kind: "field" }, test: Instruction, free: number): Instruction {
+    test.a = this.scope.body.reserve(free);
+    const made = (op: Op): Instruction =>
+      op === Op.Flag
+        ? new Instruction(Op.FlagSet, test.next, expr.at).with({ other: test.other })
+        : new Instruction(op, test, expr.at).with({ to: free });
+    return this.field(expr, made, free + 1);
+  }
+
+  /** A function that is one expression of plain arguments is tested as that expression. */
+  private callTest(
+    { id, receiver, arguments: values }: Expr & { kind: "call" },
+    yes: Instruction,
+    no: Instruction,
+    free: number,
+  ): Instruction | null {
+    const { body, parameters } = this.interpreter.program.function(id);
+    const result = soleResult(body);
+    const registers = [...values, ...(receiver ? [receiver] : [])].map((value) =>
+      this.registerOf(bare(value)),
+    );
+    const plain =
+      !registers.includes(undefined) &&
+      (!receiver || receiver.kind === "self") &&
+      !parameters.some(({ byReference }) => byReference);
+    if (!body || !result || !plain || this.scope.depth >= DEEPEST || slotCount(result) > values.length)
+      return null;
+    const { movable, written } = survey(body);
+    if (!movable || written.size > 0) return null;
+    const inner = new ExpressionCompiler({ ...this.scope, depth: this.scope.depth + 1 });
+    return inner.branch(
+      relocated(result, (slot) => registers[slot] as number, this.scope.self),
+      yes,
+      no,
+      free,
+    );
   }
 
   private truth(expr: Expr, made: (op: Op) => Instruction, free: number): Instruction {
@@ -221,14 +269,15 @@ export class ExpressionCompiler {
       // An optional field of a record that is null is nothing, where a call would be a fault.
       if (expr.type.kind === "optional" && expr.target.kind !== "self") return general();
       return (
-        compileCall(this, interpreter.derivation(shape, index), expr.target, [], made(Op.Call), free) ??
+        compileCall(this, interpreter.derivation(shape, index), expr.target, [], made(Op.Closure), free) ??
         general()
       );
     }
     if (!field.wire) return this.fallingBack(expr, "target", made(Op.Field).with({ shape, index }), free);
     for (let outer = expr, path = [expr.name], best: Instruction | null = null; ;) {
       const place = interpreter.host.bitsOf(outer.record, path);
-      if (!place) return best ?? general();
+      if (!place)
+        return best ?? this.fallingBack(expr, "target", made(Op.Decoded).with({ shape, index }), free);
       const instruction = made(expr.type.kind === "bool" ? Op.Flag : Op.Bits).with({
         ...place,
         shape: interpreter.shapes.of(outer.record),
@@ -318,7 +367,7 @@ function keepsValue(from: Type, to: Type): boolean {
 }
 
 /** Without the conversions around it that change nothing. */
-function bare(expr: Expr): Expr {
+export function bare(expr: Expr): Expr {
   if (expr.kind !== "convert") return expr;
   const [from, to] = [expr.operand.type, expr.type];
   const same = to.kind === "optional" ? keepsValue(withoutOptional(from), to.inner) : keepsValue(from, to);

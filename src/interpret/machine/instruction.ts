@@ -10,53 +10,60 @@ import type { Value } from "../value.js";
  * Whatever has no instruction of its own runs as its closure.
  */
 export const enum Op {
+  /** These go to `next` if they hold, and else to `other`. */
+  Equal,
+  True,
+  /** A boolean in a run of the decoded record `a`. */
+  FlagSet,
+  Present,
+  Less,
+  LessOrEqual,
+  Greater,
+  GreaterOrEqual,
+
+  /** These give a value. */
   Move,
-  /** `to = run(env)`. */
-  Closure,
-  /** `run(env)` gives a statement's ending: `other` follows a `break`, and `again` a `continue`. */
-  Statement,
-  /** `to = apply(a, b)`. */
-  Apply,
-  /** The first time, `prepare` decides what it is. */
-  Unprepared,
-  Call,
-  /** A big-endian number, or with `Flag` a boolean, in a run of the decoded record `a`. */
-  Bits,
-  Flag,
   /** Field `index` of the built record `a`. */
   Field,
-  Store,
-  Annotation,
-  Annotate,
-  ByteCount,
-  ByteAt,
-  /** `to = a`, which must have a value. */
-  Require,
+  /** A big-endian number in a run of the decoded record `a`. */
+  Bits,
+  /** `run(env)`. */
+  Closure,
+  /** `a + b`, of strings. */
+  Join,
   /** 32-bit arithmetic, `signed` or not. */
   Add,
   Subtract,
+  /** `a`, which must have a value. */
+  Require,
+  /** `apply(a, b)`. */
+  Apply,
+  Annotation,
+  /** Any other field `index` of the decoded record `a`. */
+  Decoded,
+  ByteCount,
+  ByteAt,
+  Flag,
+  /** Keeps the low `32 - index` bits. */
+  Wrap,
   Multiply,
   And,
   Or,
   ShiftLeft,
   ShiftRight,
-  /** Keeps the low `32 - index` bits. */
-  Wrap,
-  /** `to = a + b`, of strings. */
-  Join,
-  /** These go to `next` if they hold, and else to `other`. */
-  Equal,
-  Less,
-  LessOrEqual,
-  Greater,
-  GreaterOrEqual,
-  True,
-  Present,
-  /** One turn of a loop, which costs a step. */
-  Turn,
+
+  /** These have effects. */
+  Store,
+  Annotate,
   Return,
   /** Ends the body with the ending `index`. */
   End,
+  /** `run(env)` gives a statement's ending: `other` follows a `break`, and `again` a `continue`. */
+  Statement,
+  /** One turn of a loop, which costs a step. */
+  Turn,
+  /** The first time, `prepare` decides what it is. */
+  Unprepared,
 }
 
 export const CONSTANT = -1;
@@ -91,15 +98,13 @@ export class Instruction {
 
   /** Takes the place of another, so that those that lead here need not change. */
   become(other: Instruction): void {
-    const { op } = other;
-    // A call may be replaced later, and a loop may not be complete yet, so those are jumped to.
-    if (op === Op.Unprepared) {
+    if (other.op !== Op.Unprepared) this.with(other);
+    else {
       this.prepare = (_, registers): void => {
         if (other.op === Op.Unprepared) other.prepare(other, registers);
         this.become(other);
       };
-    } else if (op === Op.Call || op === Op.Turn) this.with({ op: Op.True, next: other, other });
-    else this.with(other);
+    }
   }
 
   with(parts: Partial<Instruction>): this {
