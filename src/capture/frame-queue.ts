@@ -46,13 +46,13 @@ export class FrameQueue implements Capture {
   }
 
   /** Copies the frames, as frames of the one interface that `interfaceNames` names. */
-  pushBatch(from: FrameBatch, interfaceNames: readonly string[]): void {
+  pushBatch(from: FrameBatch, interfaceNames: readonly string[], snapLength: number): void {
     const { table } = from;
     const { filling } = this;
     filling.batch.nanosecondTimes = from.nanosecondTimes ?? false;
     filling.batch.interfaceNames = interfaceNames;
     for (let index = 0, row = 0; index < from.count; index++, row += FRAME_STRIDE) {
-      const captured = table[row + FRAME_CAPTURED];
+      const captured = Math.min(table[row + FRAME_CAPTURED], snapLength);
       if (!this.admit(captured)) continue;
       const start = filling.reserve(captured);
       filling.batch.data.set(

@@ -1,6 +1,8 @@
 import { fileURLToPath } from "node:url";
 import { installedFile } from "../installation.js";
 
+export const FULL_SNAP_LENGTH = 262_144;
+
 export const BACKEND_NAMES = ["cap", "dumpcap", "tcpdump"] as const;
 export type BackendName = (typeof BACKEND_NAMES)[number];
 
@@ -78,7 +80,9 @@ export const BACKENDS: Readonly<Record<BackendName, Backend>> = {
     program: "tcpdump",
     listArguments: ["-D"],
     recordArguments: (recording) => [
-      ...["--immediate-mode", "-U", "-w", "-", "-i", recording.interface, "-s", `${recording.snapLength}`],
+      ...["--immediate-mode", "-U", "-w", "-", "-i", recording.interface],
+      // In immediate mode libpcap's slots can be a little short of the snap length, so we ask for more, and cut.
+      ...["-s", `${Math.min(recording.snapLength + 32, FULL_SNAP_LENGTH)}`],
       ...["-B", `${recording.bufferMebibytes * 1024}`],
       ...(recording.filter ? ["--", recording.filter] : []),
     ],

@@ -4,7 +4,7 @@ import { copyFrames, type Capture, type CapturedFrame } from "../../capture/capt
 import { FrameQueue } from "../../capture/frame-queue.js";
 import { readCapture } from "../../capture/read-capture.js";
 import { BackendProcess } from "./backend-process.js";
-import type { BackendName, Recording } from "./backends.js";
+import { FULL_SNAP_LENGTH, type BackendName, type Recording } from "./backends.js";
 import { explainFailure, noBackend, SniffError } from "./failures.js";
 import { candidateBackends, listInterfaces } from "./interfaces.js";
 
@@ -47,7 +47,6 @@ export function sniff(options: SniffOptions = {}): LiveCapture {
   return new Sniffer(options);
 }
 
-const FULL_SNAP_LENGTH = 262_144;
 const DEFAULT_BUFFER_MEBIBYTES = 128;
 /** Frames handed over between two looks at the back end's pipe. */
 const SLICE_FRAMES = 256;
@@ -192,7 +191,7 @@ class Sniffer implements LiveCapture {
     try {
       const interfaceNames = [this.name];
       for await (const batch of readCapture(run.output, { name: run.backend.name }).batches()) {
-        this.queue.pushBatch(batch, interfaceNames);
+        this.queue.pushBatch(batch, interfaceNames, recording.snapLength);
         batchesRead++;
         latest =
           batch.seconds[batch.count - 1] +
