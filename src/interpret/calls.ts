@@ -1,6 +1,7 @@
 import type { Expr, FunctionDef } from "../model/expression.js";
 import type { Place } from "../syntax/source.js";
 import { compileLocation } from "./assignment.js";
+import { fixedSlotsOf } from "./closure-slots.js";
 import { Env, RETURN, SpecFault, type Evaluate } from "./host.js";
 import { Body } from "./machine/body.js";
 import type { Interpreter } from "./interpreter.js";
@@ -148,26 +149,32 @@ export function compileLambda(interpreter: Interpreter, expr: Expr & { kind: "la
   const body = interpreter.statement(expr.body);
   const { parameters, at } = expr;
   const { budget } = interpreter;
+  const fixed = fixedSlotsOf(expr);
+  const slots = [...parameters, ...fixed];
+  let running = 0;
   return ({ self, locals, subject }) => {
-    let running = 0;
+    const kept = fixed.map((slot) => locals[slot]);
     const closure: Closure = (...values) => {
       if (--budget.steps < 0 || budget.depth <= 0) throw budget.exhausted(at);
       const env = new Env(self, locals);
       env.subject = subject;
-      // A lambda that calls itself must find its parameters again afterwards.
-      const outer = running > 0 ? parameters.map((slot) => locals[slot]) : undefined;
-      for (let each = 0; each < parameters.length; each++) locals[parameters[each]] = values[each];
+      // Whoever called it, be that the lambda itself, must find its own values again afterwards.
+      const outer = slots.map((slot) => locals[slot]);
+      slots.forEach(
+        (slot, each) =>
+          (locals[slot] = each < parameters.length ? values[each] : kept[each - parameters.length]),
+      );
       budget.depth--;
-      running++;
+      const firstRestored = running++ > 0 ? 0 : parameters.length;
       try {
         return body(env) === RETURN ? env.result : undefined;
       } finally {
         budget.depth++;
         running--;
-        outer?.forEach((value, each) => (locals[parameters[each]] = value));
+        for (let each = firstRestored; each < slots.length; each++) locals[slots[each]] = outer[each];
       }
     };
-    closure.captured = [self, locals, subject];
+    closure.captured = [self, locals, subject, kept];
     return closure;
   };
 }

@@ -39,6 +39,8 @@ interface Constant {
 /** Turns the model's expressions, statements and patterns into closures, chosen by static type. */
 export class Interpreter {
   readonly budget: Budget;
+  /** For each scenario that is part-way through a match, what to do when the input ends. */
+  readonly openSearches = new Map<object, () => void>();
   private readonly routines = new Map<Id, Routine>();
   private readonly globals = new Map<Id, Global>();
   private readonly constants = new WeakMap<Expr, Constant | null>();

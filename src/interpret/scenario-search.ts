@@ -71,6 +71,11 @@ export class Search extends Opaque {
     plan.branches.forEach((_, branch) => this.start(branch, 0));
   }
 
+  /** Whether the end of the sequence could complete a match. */
+  get hasBegun(): boolean {
+    return this.open.some(({ attempt }) => attempt.begun);
+  }
+
   add(occurrence: Occurrence): Outcome[] {
     const { history, plan } = this;
     const position = history.end;
@@ -165,14 +170,7 @@ export function compileSearch(interpreter: Interpreter, stmt: Stmt & { kind: "se
     direction: stmt.next.direction,
   };
   const body = interpreter.statement(stmt.body);
-  return (env) => {
-    const located = state.locate(env);
-    let search = state.load(env, located) as Search | null;
-    if (!search) state.store(env, located, (search = new Search(plan, env.self, [])));
-    const outcomes = next
-      ? search.add({ message: next.message(env) as Struct, direction: next.direction, frame: 0 })
-      : search.end();
-    if (!next) state.store(env, located, null);
+  const conclude = (self: Struct | null, outcomes: Outcome[]): void => {
     for (const { verdict, occurrences, locals } of outcomes) {
       if (verdict === "abandoned")
         interpreter.host.report(
@@ -185,8 +183,35 @@ export function compileSearch(interpreter: Interpreter, stmt: Stmt & { kind: "se
       if (verdict !== "matched") continue;
       locals[stmt.matchSlot] = occurrences.map(({ message }) => message);
       locals[stmt.matchSlot + 1] = occurrences[0]?.direction === "accepts";
-      body(new Env(env.self, locals));
+      body(new Env(self, locals));
     }
+  };
+  const { openSearches } = interpreter;
+  const end = (env: Env): void => {
+    const located = state.locate(env);
+    const search = state.load(env, located) as Search | null;
+    if (!search) return;
+    state.store(env, located, null);
+    openSearches.delete(search);
+    conclude(env.self, search.end());
+  };
+  return (env) => {
+    if (!next) {
+      end(env);
+      return NEXT;
+    }
+    const located = state.locate(env);
+    const search = (state.load(env, located) as Search | null) ?? new Search(plan, env.self, []);
+    state.store(env, located, search);
+    const outcomes = search.add({
+      message: next.message(env) as Struct,
+      direction: next.direction,
+      frame: 0,
+    });
+    const { self } = env;
+    if (search.hasBegun) openSearches.set(search, () => end(new Env(self, [])));
+    else openSearches.delete(search);
+    conclude(self, outcomes);
     return NEXT;
   };
 }

@@ -8,8 +8,11 @@ export type ModelNode = Expr | Stmt | Pattern | Wire;
 export function walk(root: unknown, visit: (node: ModelNode) => void): void {
   if (typeof root !== "object" || root === null) return;
   if ("kind" in root) visit(root as ModelNode);
-  for (const [key, child] of Object.entries(root)) {
-    if (key !== "type" && key !== "elementType" && key !== "typeArguments") walk(child, visit);
+  if (Array.isArray(root)) return root.forEach((child) => walk(child, visit));
+  for (const key in root) {
+    const child = (root as Record<string, unknown>)[key];
+    if (typeof child === "object" && key !== "type" && key !== "elementType" && key !== "typeArguments")
+      walk(child, visit);
   }
 }
 

@@ -42,7 +42,7 @@ export class Dissector {
   /** Whether `finish` may add to the last frame. */
   get hasHoles(): boolean {
     for (const duplex of this.network.holding) if (duplex.hasHole) return true;
-    return false;
+    return this.network.interpreter.openSearches.size > 0;
   }
 
   /** The frame that it returns is the same object every time. */
@@ -75,6 +75,14 @@ export class Dissector {
     const { network } = this;
     network.isOpen = true;
     for (const duplex of [...network.holding]) if (duplex.hasHole) duplex.flush();
+    for (const end of network.interpreter.openSearches.values()) {
+      try {
+        network.interpreter.resetBudget();
+        end();
+      } catch (thrown) {
+        network.caught(thrown, network.root, undefined);
+      }
+    }
     network.isOpen = false;
     return network.frame;
   }

@@ -130,6 +130,29 @@ describe("patterns over collections (2.2.4, 2.2.7)", () => {
   ])("%s", (code, expected) => expect(evaluate(code, declarations)).toEqual(expected));
 });
 
+describe("order of evaluation and closures", () => {
+  const declarations = `int Double(ref int n) { n *= 2; return n; }
+    type Counter { virtual void Bump(ref int n) { n++; } }
+    int Bumped(Counter counter, int n) { counter.Bump(ref n); return n; }`;
+  it.each([
+    [`int x = 3; return x + Double(ref x);`, 9],
+    [
+      `var counter = new Counter{}; int x = 0; int sum = 0; for (int i = 0; i < 20; i++) sum += Bumped(counter, x); return [x, sum];`,
+      [0, 20],
+    ],
+    [
+      `array<int()> fs = []; foreach (var i in [1, 2]) { int twice = 2 * i; fs += [() => i + twice]; } return from (var f in fs) f();`,
+      [3, 6],
+    ],
+    [
+      `(int(int))(int) add = x => y => x + y; var one = add(1); var ten = add(10); return [one(1), ten(1)];`,
+      [2, 11],
+    ],
+    [`int n = 1; int() read = () => n; n = 2; return read();`, 2],
+    [`int(int) fib = null; fib = n => n < 2 ? n : fib(n - 1) + fib(n - 2); return fib(10);`, 55],
+  ])("%s", (code, expected) => expect(evaluate(code, declarations)).toEqual(expected));
+});
+
 describe("runaway specs", () => {
   it.each([
     [`while (true) {} return 0;`, /t\.opn:\d+:\d+: limit: the spec ran for more than 5000000 steps/],

@@ -79,6 +79,7 @@ export const SEQUENCES: Library = {
       return bytes ? bytes.end - bytes.start : 0;
     };
   },
+  Length: lenient(countOf),
   Segment: strict(segment),
   IndexOf: strict(indexOf),
   LastIndexOf: strict(lastIndexOf),

@@ -1,4 +1,5 @@
 import type { Stmt } from "../../model/expression.js";
+import { findFixedSlots } from "../closure-slots.js";
 import { NEXT, type Env } from "../host.js";
 import type { Interpreter } from "../interpreter.js";
 import type { Value } from "../value.js";
@@ -22,7 +23,9 @@ export class Body {
     this.self = Math.max(fewestSlots, slotCount(body));
     this.reserve(this.self);
     const end = new Instruction(Op.End, null, undefined).with({ index: NEXT });
-    const scope = { body: this, self: this.self, depth: 0, copiesOperands: survey(body).writesInExpressions };
+    const { writesInExpressions, hasLambda } = survey(body, interpreter.program);
+    if (hasLambda) findFixedSlots(body, fewestSlots, interpreter.program);
+    const scope = { body: this, self: this.self, depth: 0, copiesOperands: writesInExpressions };
     this.entry = new StatementCompiler(scope, null).statement(body, end, this.self + 1, null);
   }
 

@@ -1,12 +1,11 @@
 import type { Expr, Stmt } from "../../model/expression.js";
-import { walk } from "../../model/walk.js";
 import type { Routine } from "../calls.js";
 import { absent } from "../sequences.js";
 import type { Struct } from "../struct.js";
 import type { Value } from "../value.js";
 import { bare, type ExpressionCompiler } from "./expressions.js";
 import { Instruction, Op } from "./instruction.js";
-import { relocated, rootSlot, slotCount, survey } from "./slots.js";
+import { relocated, slotCount, survey } from "./slots.js";
 import { StatementCompiler } from "./statements.js";
 
 /** A call is replaced by the function's own code, if that is this small and not nested deeper than this. */
@@ -56,7 +55,7 @@ export function compileCall(
 }
 
 function isMovable({ scope }: ExpressionCompiler, { def }: Routine): boolean {
-  const found = def.body && survey(def.body);
+  const found = def.body && survey(def.body, scope.body.interpreter.program);
   return scope.depth < DEEPEST && found !== undefined && found.movable && found.nodes <= MOST_NODES;
 }
 
@@ -74,14 +73,7 @@ function moveIn(compiler: ExpressionCompiler, { def }: Routine, site: Site): Ins
   const { body, depth } = compiler.scope;
   const { self, parameters, to, next, free } = site;
   const original = def.body as Stmt;
-  const { written, captured, writesInExpressions } = survey(original);
-  walk(original, (node) => {
-    if (node.kind !== "call") return;
-    const { parameters: declared } = body.interpreter.program.function(node.id);
-    node.arguments.forEach(
-      (argument, index) => declared[index].byReference && written.add(rootSlot(argument) ?? -1),
-    );
-  });
+  const { written, captured, writesInExpressions } = survey(original, body.interpreter.program);
   const register = (slot: number): number =>
     slot < parameters.length && !written.has(slot) ? parameters[slot] : body.reserve(free + slot);
   const spare = free + Math.max(parameters.length, slotCount(original));

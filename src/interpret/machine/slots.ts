@@ -1,5 +1,6 @@
 import type { Expr, Stmt } from "../../model/expression.js";
-import { walk } from "../../model/walk.js";
+import type { Program } from "../../model/program.js";
+import { walk, type ModelNode } from "../../model/walk.js";
 
 const isSlot = (key: string, value: unknown): value is number =>
   typeof value === "number" && /slot$/i.test(key);
@@ -38,6 +39,7 @@ export interface Survey {
   captured: Set<number>;
   /** A local may change in the middle of an expression, so an operand must be copied when it is evaluated. */
   writesInExpressions: boolean;
+  hasLambda: boolean;
   /** It can run as part of another function: nothing in it needs a `self` or an ending of its own. */
   movable: boolean;
 }
@@ -54,15 +56,20 @@ const BOUND_TO_FRAME = new Set([
   "search",
 ]);
 
-export function survey(body: Stmt): Survey {
+const surveys = new WeakMap<Stmt, Survey>();
+
+export function survey(body: Stmt, program: Program): Survey {
+  const known = surveys.get(body);
+  if (known) return known;
   const found: Survey = {
     nodes: 0,
     written: new Set(),
     captured: new Set(),
     writesInExpressions: false,
+    hasLambda: false,
     movable: true,
   };
-  const statements = new Set<Expr>();
+  const statements = new Set<ModelNode>();
   walk(body, (node) => {
     found.nodes++;
     if (BOUND_TO_FRAME.has(node.kind)) found.movable = false;
@@ -70,17 +77,52 @@ export function survey(body: Stmt): Survey {
     else if (node.kind === "capture") found.captured.add(node.slot);
     else if (node.kind === "each")
       walk(node.body, (inner) => void (found.movable &&= inner.kind !== "return"));
-    else if (node.kind === "assign") {
-      const slot = rootSlot(node.target);
-      if (slot !== undefined) found.written.add(slot);
-      found.writesInExpressions ||= slot !== undefined && !statements.has(node);
-    } else if (node.kind === "lambda") found.writesInExpressions = true;
+    else if (node.kind === "lambda") found.writesInExpressions = found.hasLambda = true;
+    else if (node.kind !== "quantifier") {
+      for (const slot of slotsWrittenBy(node, program)) {
+        found.written.add(slot);
+        found.writesInExpressions ||= !statements.has(node);
+      }
+    }
   });
+  surveys.set(body, found);
   return found;
 }
 
+/** The locals that this node itself may set, by assignment, binding or a `ref` argument. */
+export function slotsWrittenBy(node: ModelNode, program: Program): readonly number[] {
+  const rootsOf = (targets: Expr[]): number[] => targets.flatMap((target) => rootSlot(target) ?? []);
+  switch (node.kind) {
+    case "assign":
+      return rootsOf([node.target]);
+    case "capture":
+      return [node.slot];
+    case "lambda":
+      return node.parameters;
+    case "each":
+    case "quantifier":
+      return node.bindings.map(({ slot }) => slot);
+    case "intrinsic":
+      return node.name === "MoveNext" ? rootsOf(node.arguments.slice(1)) : [];
+    case "call":
+    case "new": {
+      const call = node.kind === "new" ? node.construct : node;
+      const isReference = (_: Expr, index: number): boolean =>
+        program.function(call?.id ?? "").parameters[index].byReference === true;
+      return call?.arguments.some((each) => rootSlot(each) !== undefined)
+        ? rootsOf(call.arguments.filter(isReference))
+        : [];
+    }
+    case "method":
+      // Which function it reaches is not known yet.
+      return rootsOf(node.arguments);
+    default:
+      return [];
+  }
+}
+
 /** The local that an assignment to this target changes, if any. */
-export function rootSlot(target: Expr): number | undefined {
+function rootSlot(target: Expr): number | undefined {
   if (target.kind === "index") return rootSlot(target.target);
   if (target.kind === "convert") return rootSlot(target.operand);
   return target.kind === "local" ? target.slot : undefined;

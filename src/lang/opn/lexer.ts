@@ -223,7 +223,8 @@ class Lexer {
       if (char === "\\") at++;
       else if (char === '"' && language === "json") inString = !inString;
       else if (inString) continue;
-      else if (char === "{") depth++;
+      // In a regex's "{\}" neither brace is the block's.
+      else if (char === "{") depth += at > start && text.startsWith("\\}", at + 1) ? 0 : 1;
       else if (char === "}" && --depth === 0) {
         this.at = at + 1;
         this.push("block", text.slice(start + 1, at), start);

@@ -68,7 +68,10 @@ const isContainer = ofKind("record", "pattern");
 /** What `A.B.name` can mean where `A.B` is a module, a type or an enum. */
 export function staticMembers(context: Context, qualifier: readonly ast.Name[], name: string): OpnSymbol[] {
   const moduleName = qualifier.map((part) => part.text).join(".");
-  const named = context.session.modules.get(moduleName);
+  const { modules } = context.session;
+  // The trace library of the guide's module Diagnostics is part of Standard.
+  const named =
+    modules.get(moduleName) ?? (moduleName === "Diagnostics" ? modules.get("Standard") : undefined);
   const module = named && (named === context.module || context.imports.includes(named)) ? named : undefined;
   const last = qualifier[qualifier.length - 1].text;
   const containers =

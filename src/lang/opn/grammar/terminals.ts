@@ -43,7 +43,7 @@ function setting(context: Context, name: string): { symbol: SyntaxSymbol; patter
   return symbol && production?.kind === "terminal" ? { symbol, pattern: production.pattern } : undefined;
 }
 
-function checkedRegex(source: string, span: Span): string {
+export function checkedRegex(source: string, span: Span): string {
   try {
     new LinearRegex(source);
   } catch (error) {

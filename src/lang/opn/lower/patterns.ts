@@ -27,6 +27,7 @@ import { contractTest } from "./endpoints.js";
 import { lowerAs, lowerCondition, lowerExpression } from "./expressions.js";
 import { failNoMember, readMember } from "./names.js";
 import { allOf, anyOf, applyOperator } from "./operators.js";
+import { checkedRegex } from "../grammar/terminals.js";
 
 /** A test, and the type that a value is known to have once it has passed. */
 export interface Matcher {
@@ -223,7 +224,10 @@ export function lowerPattern(context: Context, pattern: ast.Pattern, subject: Ty
     }
     case "regex":
       return {
-        pattern: both(typeTest(context, subject, STRING), { kind: "regex", source: pattern.source.trim() }),
+        pattern: both(typeTest(context, subject, STRING), {
+          kind: "regex",
+          source: checkedRegex(pattern.source.trim(), pattern.span),
+        }),
         type: STRING,
       };
     case "enum": {

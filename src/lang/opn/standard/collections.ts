@@ -1,6 +1,7 @@
 /** `generic` is the list of type parameters, if the type has any. */
 const collection = (type: string, element: string, generic = ""): string => `
 extern int get Count${generic}(this ${type} x);
+extern int get Length${generic}(this ${type} x);
 extern int GetIterator${generic}(this ${type} x);
 extern ${element} GetCurrent${generic}(this ${type} x, int s);
 extern bool MoveNext${generic}(this ${type} x, ref int s);`;

@@ -66,6 +66,8 @@ pattern LogLevel = enum { Error = 1, Warning = 2, Info = 4 };
 extern void DispatchLog(any x);
 extern void DispatchLog(LogLevel level, any x);
 
+void Assert(bool condition) { assert condition; }
+
 int LogIndentLevel = 0;
 int LogIndentSize = 4;
 bool AutoFlushLog = false;

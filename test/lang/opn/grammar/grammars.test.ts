@@ -72,7 +72,7 @@ describe("syntax rules (2.3)", () => {
   });
 
   it("ends tokens at a separator", () => {
-    const rules = `syntax separator = regex{[.]}; syntax R = regex{[a-z.]+}*;`;
+    const rules = `syntax separator = regex{[{\\}.]}; syntax R = regex{[a-z.]+}*;`;
     expect(evaluate(`R("ab.c")`, rules)).toEqual(["ab", ".", "c"]);
   });
 

@@ -55,11 +55,12 @@ async function logOf(declarations: string, script: string, listed = "") {
   const logged: string[] = [];
   const dissector = new Dissector(program, { log: (_, text) => logged.push(text) });
   for await (const batch of openCapture(
-    join(folderWith({ "x.pcap": capture(`${script} .`) }), "x.pcap"),
+    join(folderWith({ "x.pcap": capture(script) }), "x.pcap"),
   ).batches()) {
     for (let index = 0; index < batch.count; index++)
       logged.push(...dissector.dissect(batch, index).diagnostics.map(({ message }) => message));
   }
+  dissector.finish();
   return logged;
 }
 
@@ -74,6 +75,7 @@ describe("scenarios in rules (2.4, 2.9.2.2)", () => {
     ["B* C", "A B B C A B C", ["234", "67"]],
     ["A* A", "A A A", []],
     ["A+", "A A B A", ["12", "4"]],
+    ["A+", "A . A", ["1", "3"]],
     ["A repeat [2]", "A A A A A", ["12", "34"]],
     ["A{Id is var n} B repeat [n, n]", "A2 B B B A2 B", ["123"]],
     ["A B? C", "A C A B C", ["12", "345"]],

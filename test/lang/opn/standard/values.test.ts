@@ -256,7 +256,7 @@ describe("error handling and logs (5.12, 5.13, 5.15)", () => {
 
   it("logs with levels and indentation", () => {
     const { call, logged } = opnModule(`module T; using Diagnostics; int Main() {
-      DispatchLog(LogLevel.Warning, [1]); IndentLog(); LogLine("in"); LogIf(false, "unseen"); UnindentLog(); LogError("out"); return Log(4, "four"); }`);
+      DispatchLog(LogLevel.Warning, [1]); IndentLog(); LogLine("in"); LogIf(false, "unseen"); UnindentLog(); Diagnostics.LogError("out"); return Log(4, "four"); }`);
     expect(call("Main")).toBe(4);
     expect(logged).toEqual(["warning: [1]", "note:     in", "error: out", "note: four"]);
   });
