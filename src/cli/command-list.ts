@@ -18,6 +18,12 @@ export const COMMANDS: readonly CommandEntry[] = [
   entry("encode", "encode messages from JSON", () => import("./commands/encode.js")),
   entry("types", "print TypeScript types for a spec's values", () => import("./commands/types.js")),
   entry("fields", "list the field names that -e and -Y take", () => import("./commands/fields.js")),
+  entry(
+    "stats",
+    "summarise protocols, conversations, diagnostics and latency",
+    () => import("./commands/stats.js"),
+  ),
+  entry("bench", "measure throughput, and the cost of each protocol", () => import("./commands/bench.js")),
   entry("check", "load and check specs", () => import("./commands/check.js")),
   entry("run", "run a process, a machine or a network function", () => import("./commands/run.js")),
   entry("verify", "check the properties of a state machine", () => import("./commands/verify.js")),

@@ -2,7 +2,7 @@ import { escapeControls } from "./escape.js";
 
 export interface Column<Row> {
   readonly heading: string;
-  readonly cell: (row: Row) => string;
+  cell(row: Row): string;
   readonly right?: boolean;
 }
 

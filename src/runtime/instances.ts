@@ -94,6 +94,11 @@ export class Instances {
     }
   }
 
+  /** Forgets every conversation, so that the same frames can be dissected again as new. */
+  clear(): void {
+    while (this.oldest !== null) this.delete(this.oldest);
+  }
+
   /** Returns the bytes that its streams still held. */
   delete(instance: Instance): number {
     if (instance.deleted) return 0;

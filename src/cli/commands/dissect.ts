@@ -1,7 +1,8 @@
 import { defineCommand } from "../command.js";
-import { OUTPUT_FLAGS } from "../dissect/flags.js";
+import { OUTPUT_FLAGS, printOptionsOf } from "../dissect/flags.js";
 import { FILE_FLAGS, openFiles, pathsOf } from "../dissect/open-files.js";
 import { runPipeline } from "../dissect/pipeline.js";
+import { threadCount } from "../dissect/thread-count.js";
 import { loadFlaggedSpecs } from "../spec-flags.js";
 
 export const command = defineCommand({
@@ -10,6 +11,11 @@ export const command = defineCommand({
   flags: {
     ...FILE_FLAGS,
     tail: { help: "at the end of the last file, wait for more" },
+    follow: {
+      value: "tcp,N",
+      help: "print what was sent in one stream; also udp,N, and tcp,hex,N or tcp,raw,N",
+    },
+    threads: { value: "N", help: "threads that share the printing (default: up to 4 on a large file)" },
     ...OUTPUT_FLAGS,
   },
   examples: [
@@ -23,6 +29,16 @@ export const command = defineCommand({
   async run(options, operands) {
     const paths = pathsOf(options, operands);
     const specs = await loadFlaggedSpecs(options);
+    if (options.follow !== undefined) {
+      const { follow } = await import("../dissect/follow.js");
+      return follow(specs, openFiles(paths, specs, options.tail), options.follow, options, options.tail);
+    }
+    const printing = printOptionsOf(options);
+    const threads = await threadCount(paths, options, printing);
+    if (printing && threads > 1) {
+      const { printInThreads } = await import("../dissect/threads.js");
+      return printInThreads(specs, paths[0], options, printing, threads);
+    }
     return runPipeline(specs, openFiles(paths, specs, options.tail), options, {
       live: options.tail,
       inputs: paths,

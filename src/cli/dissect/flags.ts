@@ -37,8 +37,7 @@ export const READING_FLAGS = {
   ...SPEC_FLAGS,
 } as const;
 
-/** The flags that `dissect` and `sniff` share. */
-export const OUTPUT_FLAGS = {
+export const PRINT_FLAGS = {
   tree: { short: "V", help: "print every layer and field" },
   hex: { short: "x", help: "print the bytes" },
   summary: { short: "P", help: "print summary lines even with -V, -x or -w" },
@@ -55,6 +54,11 @@ export const OUTPUT_FLAGS = {
     choices: TIME_FORMATS,
     help: "relative, local, with date, UTC, with date, epoch, delta, displayed delta",
   },
+} as const;
+
+/** The flags that `dissect` and `sniff` share. */
+export const OUTPUT_FLAGS = {
+  ...PRINT_FLAGS,
   write: { short: "w", value: "FILE", help: "write the matching frames to a capture file" },
   "file-format": { short: "F", choices: CAPTURE_FORMATS, help: "the format of -w (default: pcapng)" },
   quiet: { short: "q", help: "print no frames" },
@@ -87,8 +91,11 @@ export function dissectOptionsOf(options: ReadingOptions): DissectOptions {
   };
 }
 
-/** Undefined if no frames are printed. */
-export function printOptionsOf(options: OutputOptions): PrintOptions | undefined {
+/** Undefined if no frames are printed. Unless a flag asks for output, there is none with `-w`, or without `byDefault`. */
+export function printOptionsOf(
+  options: Options<typeof PRINT_FLAGS> & Partial<Pick<OutputOptions, "quiet" | "write">>,
+  byDefault = true,
+): PrintOptions | undefined {
   const { tree, hex, summary, field: fields } = options;
   const format = options.format ?? (fields.length > 0 ? "fields" : "text");
   if (format === "fields" && fields.length === 0)
@@ -97,7 +104,7 @@ export function printOptionsOf(options: OutputOptions): PrintOptions | undefined
     throw new UsageError(`-e names columns of -T fields, not of -T ${format}`);
   const rows = rowFormatOf(options["field-option"]);
   const isAsked = tree || hex || summary || format !== "text" || options.format !== undefined;
-  if (options.quiet || (options.write !== undefined && !isAsked)) return undefined;
+  if (options.quiet || !(isAsked || (byDefault && options.write === undefined))) return undefined;
   if (options.write === "-")
     throw new UsageError("-w - takes standard output, so frames cannot be printed as well");
   return {

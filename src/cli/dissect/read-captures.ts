@@ -13,6 +13,8 @@ export interface FrameConsumer {
   take(frame: Frame): void;
   /** Called before more input is waited for, and at the end. */
   flush?(): void;
+  /** No more frames will come. */
+  end?(): void;
 }
 
 export interface ReadingPlan {
@@ -52,6 +54,7 @@ export async function readCaptures(
       progress?.clear();
       consumer.flush?.();
     }
+    consumer.end?.();
     reportEvictions(reader.dissector.evictions);
     if (fault) reportError(fault);
     allRead &&= !fault;

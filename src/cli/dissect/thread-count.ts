@@ -1,0 +1,50 @@
+import { statSync } from "node:fs";
+import type { PrintOptions } from "../../api/printer.js";
+import { log } from "../../node/log.js";
+import { parseCount } from "../arguments.js";
+import type { OutputOptions } from "./flags.js";
+
+/** Below this, a thread takes longer to warm up than it saves. */
+const LARGE_FILE_BYTES = 2 ** 26;
+/** Every thread dissects every frame, so more than these gain little. */
+const MOST_DEFAULT_THREADS = 4;
+const MOST_THREADS = 64;
+
+type ThreadOptions = OutputOptions & { readonly threads: string | undefined; readonly tail: boolean };
+
+export async function threadCount(
+  paths: readonly string[],
+  options: ThreadOptions,
+  printing: PrintOptions | undefined,
+): Promise<number> {
+  const asked = options.threads === undefined ? undefined : parseCount("--threads", options.threads);
+  const size = sizeOf(paths[0]);
+  // Fields and filters leave too little printing to divide.
+  const isWorthIt =
+    size >= LARGE_FILE_BYTES && printing?.format !== "fields" && !options.filter && !options.count;
+  if (asked === 1 || (asked === undefined && !isWorthIt)) return 1;
+  const obstacle = [
+    !printing && "no frames are printed",
+    paths.length > 1 && "there are several files",
+    (options.tail || Number.isNaN(size)) && "the input can be read only once",
+    options.write !== undefined && "-w needs every frame in one place",
+    options["fail-on"] !== undefined && "--fail-on needs every frame in one place",
+    options.host !== undefined && "the --host functions would run once in each thread",
+    printing?.time === "dd" && "-t dd needs the frame printed before",
+  ].find(Boolean);
+  if (obstacle) log(asked === undefined ? "info" : "warn", `running on one thread, because ${obstacle}`);
+  if (obstacle) return 1;
+  return asked === undefined
+    ? Math.min((await import("node:os")).availableParallelism(), MOST_DEFAULT_THREADS)
+    : Math.min(asked, MOST_THREADS);
+}
+
+/** NaN for anything but a regular file. */
+function sizeOf(path: string): number {
+  try {
+    const stats = statSync(path);
+    return stats.isFile() && path !== "-" && !path.startsWith("/dev/") ? stats.size : NaN;
+  } catch {
+    return NaN;
+  }
+}
