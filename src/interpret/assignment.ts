@@ -73,6 +73,7 @@ function compileHolder(interpreter: Interpreter, holder: Expr, at: Place | undef
 }
 
 export function storeField(record: Struct, index: number, value: Value): void {
+  if (record.frozen) throw new SpecFault(`this ${record.shape.def.name} is frozen`, undefined);
   if (record.lasting) retain(value);
   record.set(index, value);
 }

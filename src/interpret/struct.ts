@@ -24,6 +24,8 @@ export class Struct {
   origins: Struct[] | null = null;
   /** Set by the runtime once it is a layer of a frame, or a copy of one. */
   layered = false;
+  /** After `freeze`, only its annotations can change. */
+  declare frozen?: boolean;
   /** Whether it may outlive the frame, so that what is stored in it must be retained. */
   lasting: boolean;
 

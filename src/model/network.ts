@@ -124,6 +124,6 @@ export interface PairingDef {
   requestFrame?: Id;
   latency?: Id;
   /** A function from the request and the response to the operation, which is dispatched if a rule wants it. */
-  operation?: { record: Id; build: Id };
+  operation?: { record: Id; build: Id; direction?: Direction };
   at: Place;
 }

@@ -112,6 +112,6 @@ export class PairingRole {
     ]) as Struct | null;
     if (!operation) return;
     operation.origins = [request.message, response];
-    network.dispatch(instance, def.request.direction ?? "accepts", operation);
+    network.dispatch(instance, def.operation.direction ?? def.request.direction ?? "accepts", operation);
   }
 }

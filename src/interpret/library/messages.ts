@@ -42,7 +42,9 @@ function associate(container: Struct, name: string, chunks: Value): undefined {
 
 export const MESSAGES: Library = {
   Copy: strict(copy),
-  Freeze: lenient((value: Value) => value),
+  Freeze: lenient((value: Value) =>
+    value instanceof Struct ? Object.assign(value, { frozen: true }) : value,
+  ),
   IsRecord: lenient((value: Value) => value instanceof Struct),
   IsMessage: lenient((value: Value) => value instanceof Struct && value.shape.def.message === true),
   IsEndpoint: prepared(

@@ -54,7 +54,8 @@ export function execute(step: Instruction, env: Env, budget: Budget): number {
       registers[step.to] = result;
     } else if (op === Op.Store) {
       const values = valuesOf(a as Struct | null, step);
-      if (values === null || typeof b === "object" || typeof b === "function") step.apply(a, b);
+      if (values === null || typeof b === "object" || typeof b === "function" || (a as Struct).frozen)
+        step.apply(a, b);
       else values[step.index] = b;
     } else if (op === Op.Annotate) annotate(a as Struct | null, b, step, env);
     else if (op === Op.Return) {

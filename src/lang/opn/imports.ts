@@ -14,7 +14,7 @@ export interface ModuleSource {
   documents: Document[];
 }
 
-const HEADER = /^(?:\s|\/\/.*$|\/\*[^]*?\*\/)*(?:protocol|module)\s+([\p{L}\p{N}_.]+)/muy;
+const HEADER = /^(?:\s|\/\/.*$|\/\*(?:[^*]|\*(?!\/))*\*\/)*(?:protocol|module)\s+([\p{L}\p{N}_.]+)/muy;
 /** Modules that were built into Message Analyzer, and whose source was never published. */
 const WITHOUT_SOURCE =
   /^(Etw|EtwEvent|SazFile|Procmon|Technologies\..*|Microsoft_Windows_.*|Windows_Kernel_Trace)$/;

@@ -227,7 +227,9 @@ class Lexer {
       else if (char === "{") depth += at > start && text.startsWith("\\}", at + 1) ? 0 : 1;
       else if (char === "}" && --depth === 0) {
         this.at = at + 1;
-        this.push("block", text.slice(start + 1, at), start);
+        // `regex { a }` is padded, while the space in `regex{a }` is part of the expression.
+        const body = text.slice(start + 1, at);
+        this.push("block", /^\s/.test(body) && /\s$/.test(body) ? body.trim() || body : body, start);
         return;
       }
     }

@@ -1,6 +1,6 @@
 import type { Module } from "../../model/module.js";
 import type { EnumDef } from "../../model/type.js";
-import { newFrame, type Session } from "./check/context.js";
+import { fail, newFrame, type Session } from "./check/context.js";
 import { isEndpoint } from "./check/inheritance.js";
 import { resolveRecord, typeOfEnum, typeOfPattern, typeOfVariable } from "./check/resolve.js";
 import {
@@ -27,9 +27,19 @@ import { lowerScenarioDeclaration, lowerVirtualOperation } from "./scenario/obse
 
 /** Checks and lowers every declared symbol, and the instances of generics that those ask for. */
 export function lowerModules(session: Session): Module[] {
-  for (const symbol of session.pending) session.attempt(() => lowerSymbol(symbol));
+  for (const symbol of session.pending) session.attempt(() => withinStack(symbol));
   for (const check of session.lastChecks) check();
   return [...session.modules.values()].filter(({ isLowered }) => isLowered).map(({ output }) => output);
+}
+
+/** Declarations that refer to each other in a very long chain are a fault of the spec, not a crash. */
+function withinStack(symbol: OpnSymbol): unknown {
+  try {
+    return lowerSymbol(symbol);
+  } catch (error) {
+    if (!(error instanceof RangeError) || !("declaration" in symbol) || !symbol.declaration) throw error;
+    return fail(symbol.declaration.name, `${symbol.name} is nested too deeply to check`);
+  }
 }
 
 function lowerSymbol(symbol: OpnSymbol): unknown {

@@ -33,6 +33,12 @@ export class Session {
   readonly recordInstances = new Map<string, RecordSymbol>();
   /** Symbols still to lower. Lowering one may add instances of generics. */
   readonly pending = new Set<OpnSymbol>();
+  /** By function id, whether a record has invariants to check. */
+  readonly invariants = new Map<Id, boolean>();
+  /** The locals that start as a `new` record, whose invariants nothing has checked. */
+  readonly built = new WeakSet<Expr>();
+  /** What a local's pattern asks of it after each assignment. */
+  readonly localConstraints = new WeakMap<Expr, Expr>();
   /** Checks that need every record lowered first. */
   readonly lastChecks: (() => void)[] = [];
   /** Why each record that has no steps cannot be decoded. */

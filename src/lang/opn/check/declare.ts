@@ -43,7 +43,13 @@ function declared<Declaration extends ast.Declaration>(
 export function declareMembers(context: Context, scope: Scope, members: readonly ast.Declaration[]): void {
   const staticContext = { ...context, hasSelf: false };
   for (const member of members) {
-    if (hasModifier(member, "change") || hasModifier(member, "delete")) continue;
+    if (hasModifier(member, "change") || hasModifier(member, "delete")) {
+      context.session.problems.error(
+        member.name,
+        '"change" and "delete" are not supported: the guide gives them no meaning',
+      );
+      continue;
+    }
     const symbol = makeSymbol(context, staticContext, scope, member);
     if (!symbol) continue;
     // An annotation is always written with its `#`, which keeps it apart from other names.
@@ -181,14 +187,36 @@ export function declareEnum(
   return symbol;
 }
 
+/** A rule in the body of a role belongs to the endpoint that it names. */
+function withRulesInEndpoints(role: ast.EndpointDeclaration): ast.EndpointDeclaration {
+  const rulesOf = (endpoint: ast.Declaration): ast.Declaration[] =>
+    role.members.filter(
+      (member) =>
+        endpoint.kind === "endpoint" &&
+        "trigger" in member &&
+        member.endpoint.kind === "name" &&
+        member.endpoint.name.text === endpoint.name.text,
+    );
+  const moved = role.members.flatMap(rulesOf);
+  const members = role.members
+    .filter((member) => !moved.includes(member))
+    .map((member) =>
+      member.kind === "endpoint" ? { ...member, members: [...member.members, ...rulesOf(member)] } : member,
+    );
+  return { ...role, members };
+}
+
 export function declareRecord(
   head: Declared<RecordDeclaration>,
   instanceOf?: RecordSymbol["instanceOf"],
 ): RecordSymbol {
-  const { id, declaration } = head;
+  const { id } = head;
+  const declaration =
+    head.declaration.kind === "role" ? withRulesInEndpoints(head.declaration) : head.declaration;
   const context: { -readonly [Key in keyof Context]: Context[Key] } = { ...head.context, hasSelf: true };
   const record: RecordSymbol = {
     ...head,
+    declaration,
     kind: "record",
     members: new Scope(),
     type: { kind: "record", id },

@@ -106,9 +106,8 @@ export function unambiguous<Found extends OpnSymbol>(found: readonly Found[], na
   if (found.length === 1) return found[0];
   const origins = found.flatMap((symbol) => {
     if (symbol.kind === "enumMember") return [symbol.owner.fullName];
-    return "context" in symbol && !symbol.context.owner && symbol.context.module.name !== "Standard"
-      ? [symbol.context.module.name]
-      : [];
+    if (!("context" in symbol) || (symbol.kind === "record" ? symbol.outer : symbol.context.owner)) return [];
+    return symbol.context.module.isBuiltIn ? [] : [symbol.context.module.name];
   });
   const choices = [...new Set(origins)].map((origin) => `${origin}.${name.text}`);
   if (choices.length > 1)

@@ -13,7 +13,8 @@ import { aspectsNamed, property } from "../lower/aspects.js";
 import { integer, text, textOf, TRUE, valueOfEnumMember } from "../lower/constants.js";
 import { lowerAs, lowerExpression } from "../lower/expressions.js";
 import { allOf } from "../lower/operators.js";
-import { applyDecoder, lowerTest } from "../lower/patterns.js";
+import { applyDecoder } from "../lower/from-patterns.js";
+import { lowerTest } from "../lower/patterns.js";
 import { always, attempt, intrinsic, type Parsed, type Reading, whenPresent } from "./productions.js";
 import { partsOf, ruleOf } from "./rules.js";
 
@@ -90,7 +91,7 @@ function tokensOf(context: Context, pattern: ast.Pattern): string[] | undefined 
     parts.every((part) => part !== undefined) ? parts.flat() : undefined;
   switch (pattern.kind) {
     case "regex":
-      return [`~${checkedRegex(pattern.source.trim(), pattern.span)}`];
+      return [`~${checkedRegex(pattern.source, pattern.span)}`];
     case "equal":
       return constant(lowerExpression(context, pattern.value));
     case "or":

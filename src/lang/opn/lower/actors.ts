@@ -14,9 +14,11 @@ import { constraintTest } from "./constraints.js";
 import { checkCarried, outside, resolveEndpoint } from "./endpoints.js";
 import { lowerAs, lowerCondition } from "./expressions.js";
 import { ownFields } from "./fields.js";
+import { invariantOf, reportUnless } from "./invariants.js";
 import { readField } from "./names.js";
 import { allOf } from "./operators.js";
-import { fieldTests, lowerTest } from "./patterns.js";
+import { fieldTests } from "./field-patterns.js";
+import { lowerTest } from "./patterns.js";
 import { lowerStatement } from "./statements.js";
 import { lowerScenarioRule } from "../scenario/observers.js";
 
@@ -155,9 +157,25 @@ function lowerRule(actor: RecordSymbol, rule: ast.RuleDeclaration): RuleDef {
     direction: trigger.direction,
     ...(record && { message: record.id }),
     ...(guard !== TRUE && { guard }),
-    body: lowerStatement(context, rule.body),
+    body: withInvariants(context, actor, rule.body),
     at: placeOf(rule.span),
   };
+}
+
+/** The state of an actor or an endpoint keeps its invariants between rules. */
+function withInvariants(context: Context, actor: RecordSymbol, written: ast.Block): Stmt {
+  const body = lowerStatement(context, written);
+  const hasAny = actor.declaration.members.some(
+    (member) => member.kind === "invariant" || (member.kind === "field" && member.constraint),
+  );
+  return hasAny
+    ? {
+        kind: "try",
+        body,
+        handlers: [],
+        always: reportUnless(invariantOf(actor, context), actor, written.span),
+      }
+    : body;
 }
 
 /** The part of a pattern that names the message. */

@@ -7,10 +7,12 @@ import { coerce, convert } from "../check/conversions.js";
 import { lookUp, ofKind } from "../check/lookup.js";
 import { isAbsent, sameType, UNKNOWN } from "../check/types.js";
 import { integer } from "./constants.js";
+import { assertion, constraintTest } from "./constraints.js";
 import { lowerExpression } from "./expressions.js";
 import { lowerAnnotation, lowerTarget, qualifiedSymbols, readMember, readName } from "./names.js";
 import { applyOperator } from "./operators.js";
 import { callBest, type Candidate, candidatesNamed, candidatesOn } from "./overloads.js";
+import { runBlock } from "./statements.js";
 
 /** Operators that give the same low bits whether their operands are narrowed before or after. */
 const MODULAR = new Set(["+", "-", "*", "&", "|", "^"]);
@@ -92,23 +94,51 @@ export function lowerAssignment(context: Context, expression: ast.ExpressionOf<"
   if (target.kind === "local" && isUndecided(target.type) && !isUndecided(value.type))
     target.type = value.type;
   const at = placeOf(span);
-  if (!operator) return { ...assign(target, coerce(context, value, target.type, written.span)), at };
+  if (!operator)
+    return constrained(context, expression.target, {
+      ...assign(target, coerce(context, value, target.type, written.span)),
+      at,
+    });
 
   const yieldsOld = expression.kind === "step" && !expression.prefix;
   const combined = combine(context, operator, target, value, span);
-  const inPlace = (operand: Expr): Expr => ({
-    kind: "assign",
-    target,
-    value: operand,
-    operator,
-    ...(yieldsOld && { yieldsOld }),
-    type: target.type,
-    at,
-  });
+  const inPlace = (operand: Expr): Expr =>
+    constrained(context, expression.target, {
+      kind: "assign",
+      target,
+      value: operand,
+      operator,
+      ...(yieldsOld && { yieldsOld }),
+      type: target.type,
+      at,
+    });
   if (target.type.kind === "int" && value.type.kind === "int" && MODULAR.has(operator))
     return inPlace(convert(context.session, value, target.type));
   if (combined.kind === "binary" && sameType(combined.left.type, target.type)) return inPlace(combined.right);
-  return { ...assign(target, combined), at };
+  return constrained(context, expression.target, { ...assign(target, combined), at });
+}
+
+/** Follows an assignment to a local or a global with the check of the pattern that it was declared with. */
+function constrained(context: Context, written: ast.Expression, assignment: Expr): Expr {
+  const [symbol] =
+    written.kind === "name" ? lookUp(context, written.name.text, ofKind("value", "field", "global")) : [];
+  if (assignment.kind !== "assign" || !symbol || symbol.kind === "field") return assignment;
+  const test =
+    symbol.kind === "value"
+      ? context.session.localConstraints.get(assignment.target)
+      : constraintTest(
+          { ...symbol.context, frame: context.frame, home: context.home },
+          assignment.target,
+          symbol.declaration.pattern,
+          symbol.declaration.constraint,
+        );
+  if (!test) return assignment;
+  const result = context.frame.newLocal(assignment.type);
+  return runBlock(result.type, [
+    { kind: "evaluate", value: assign(result, assignment) },
+    assertion(test, `${quote(written.span)} does not match its pattern`, written.span),
+    { kind: "return", value: result },
+  ]);
 }
 
 /** `target op value`, narrowed back to the target's type as in C#. */

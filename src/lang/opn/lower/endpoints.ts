@@ -17,10 +17,11 @@ import { assign } from "./assignments.js";
 import { assertion } from "./constraints.js";
 import { lowerAs, lowerExpression } from "./expressions.js";
 import { ownFields } from "./fields.js";
+import { keepsInvariants, reportUnless } from "./invariants.js";
 import { instanceFor, present } from "./names.js";
 import { anyOf } from "./operators.js";
 import { lowerTest } from "./patterns.js";
-import { runBlock } from "./statements.js";
+import { block, runBlock } from "./statements.js";
 import { aboutMessage } from "./tables.js";
 
 export function resolveEndpoint(context: Context, reference: ast.Reference): RecordSymbol {
@@ -258,5 +259,13 @@ export function lowerDispatch(outer: Context, statement: ast.StatementOf<"dispat
   coerce(context, message, ANY_MESSAGE, statement.message.span);
   const [target, carried] = [endpoint, message].map(({ type }) => recordOf(context, type));
   if (target && carried) checkCarried(target, direction, carried, statement.message.span);
-  return { kind: "dispatch", endpoint, direction, message };
+  const held = message.kind === "new" ? context.frame.newLocal(message.type) : message;
+  const holds =
+    held !== message || context.session.built.has(message) ? keepsInvariants(context, held) : undefined;
+  if (!holds || !carried) return { kind: "dispatch", endpoint, direction, message };
+  return block([
+    ...(held === message ? [] : [{ kind: "evaluate", value: assign(held, message) } as const]),
+    reportUnless(holds, carried, statement.message.span),
+    { kind: "dispatch", endpoint, direction, message: held },
+  ]);
 }

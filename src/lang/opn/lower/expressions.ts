@@ -6,13 +6,14 @@ import { type Context, declareValue, fail, nestedScope } from "../check/context.
 import { coerce, commonType, convert, cost, typeCost } from "../check/conversions.js";
 import { typeOfPattern } from "../check/resolve.js";
 import { arrayOf, LONG, sameType, typeName, UNKNOWN } from "../check/types.js";
-import { lowerAssignment } from "./assignments.js";
+import { assign, lowerAssignment } from "./assignments.js";
 import { lowerBinders } from "./binders.js";
 import { lowerCall, lowerNew } from "./calls.js";
 import { lowerLiteral } from "./constants.js";
 import { lowerEndpointExpression, lowerOver } from "./endpoints.js";
+import { keepsInvariants } from "./invariants.js";
 import { lowerAnnotation, lowerMember, lowerName, selfOf } from "./names.js";
-import { lowerBinary, lowerCast, lowerIndex, lowerUnary } from "./operators.js";
+import { allOf, lowerBinary, lowerCast, lowerIndex, lowerUnary } from "./operators.js";
 import { lowerTest } from "./patterns.js";
 import { lowerStatement } from "./statements.js";
 import { lowerSelect } from "./trees.js";
@@ -49,7 +50,7 @@ export function lowerExpression(context: Context, expression: ast.Expression, ex
     case "step":
       return lowerAssignment(context, expression);
     case "is":
-      return lowerTest(context, lowerExpression(context, expression.operand), expression.pattern);
+      return lowerIs(context, expression);
     case "as":
       return lowerCast(context, expression);
     case "over":
@@ -108,6 +109,20 @@ export function lowerAs(context: Context, expression: ast.Expression, type: Type
 
 export function lowerCondition(context: Context, expression: ast.Expression): Expr {
   return lowerAs(context, expression, BOOL);
+}
+
+/** Asking whether a record is of the type that it is known to have asks about its invariants. */
+function lowerIs(context: Context, { operand, pattern }: ast.ExpressionOf<"is">): Expr {
+  const value = lowerExpression(context, operand);
+  const asksAgain =
+    value.type.kind === "record" &&
+    pattern.kind === "reference" &&
+    sameType(typeOfPattern(context, pattern), value.type);
+  const held = asksAgain ? context.frame.newLocal(value.type) : value;
+  const holds = asksAgain && keepsInvariants(context, held);
+  return holds
+    ? allOf([lowerTest(context, assign(held, value), pattern), holds])
+    : lowerTest(context, value, pattern);
 }
 
 /** Values that must share one type: the expected one if all of them reach it, else their least. */

@@ -22,7 +22,7 @@ import { isShownProperty, methodsOf } from "./functions.js";
 import { readField } from "./names.js";
 import { byteOrderOf } from "./scalar-wires.js";
 import { constantSize, lowerSize } from "./sizes.js";
-import { checked, lowerWire } from "./wires.js";
+import { checkApplied, checked, lowerWire } from "./wires.js";
 import { lowerMarkup } from "./trees.js";
 
 /** A record's fields, those of its base included, and what decoding it takes. */
@@ -136,6 +136,7 @@ function lowerField(symbol: FieldSymbol, layout: Layout): FieldDef {
   if (!isOnWire(owner) || isSet(encoding, "Ignore") || name === "exception") return field;
   try {
     const wire = lowerWire(context, pattern, encoding);
+    checkApplied(encoding, wire);
     field.wire = placed(
       symbol,
       encoding,

@@ -18,7 +18,8 @@ import { lowerAs, lowerExpression } from "./expressions.js";
 import { ownFields } from "./fields.js";
 import { findAnnotation } from "./names.js";
 import { allOf } from "./operators.js";
-import { fieldTests, lowerTest } from "./patterns.js";
+import { fieldTests } from "./field-patterns.js";
+import { lowerTest } from "./patterns.js";
 import { block } from "./statements.js";
 import { constantNumber } from "./tables.js";
 
@@ -74,11 +75,16 @@ export function lowerPairing(operation: RecordSymbol, scenario: ast.Scenario): b
     repeatSeconds: repeat && constantNumber(context, repeat),
     requestFrame: annotation("RequestFrame"),
     latency: annotation("Latency"),
-    operation: { record: operation.id, build: build.id },
     at: placeOf(operation.declaration.name),
   };
-  for (const { id } of endpointsOf(operation, [request.record, response.record]))
-    output.pairings.push({ ...pairing, endpoint: id });
+  for (const endpoint of endpointsOf(operation, [request.record, response.record])) {
+    // It travels the way that the endpoint lists it, which real files choose freely.
+    const [direction, other] = (["accepts", "issues"] as const).filter((way) =>
+      carriedBy(endpoint)[way].includes(operation),
+    );
+    const built = { record: operation.id, build: build.id, ...(direction && !other && { direction }) };
+    output.pairings.push({ ...pairing, endpoint: endpoint.id, operation: built });
+  }
   return true;
 }
 

@@ -1,6 +1,6 @@
 import type { Expr } from "../../../model/expression.js";
-import type { Pattern, RepeatedPattern } from "../../../model/pattern.js";
-import { ANY, BOOL, BYTES, STRING, type Type, withoutOptional } from "../../../model/type.js";
+import type { Pattern } from "../../../model/pattern.js";
+import { ANY, BOOL, STRING, type Type, withoutOptional } from "../../../model/type.js";
 import type * as ast from "../ast.js";
 import { about, type Context, declareValue, fail, nestedScope, Scope, speculate } from "../check/context.js";
 import { commonType, convert, cost, isCastable, typeCost } from "../check/conversions.js";
@@ -11,23 +11,20 @@ import {
   ANY_MESSAGE,
   ANY_RECORD,
   arrayOf,
-  elementOf,
-  INT,
   isAbsent,
   isNullable,
   isNumeric,
   optionalOf,
   sameType,
-  typeName,
 } from "../check/types.js";
-import { decodeBinary } from "./built-ins.js";
-import { applyFunction } from "./calls.js";
+import { checkedRegex } from "../grammar/terminals.js";
 import { integer, valueOfEnumMember } from "./constants.js";
 import { contractTest } from "./endpoints.js";
 import { lowerAs, lowerCondition, lowerExpression } from "./expressions.js";
-import { failNoMember, readMember } from "./names.js";
+import { matchElements, matchEntries } from "./collection-patterns.js";
+import { matchFields } from "./field-patterns.js";
+import { matchDecoded } from "./from-patterns.js";
 import { allOf, anyOf, applyOperator } from "./operators.js";
-import { checkedRegex } from "../grammar/terminals.js";
 
 /** A test, and the type that a value is known to have once it has passed. */
 export interface Matcher {
@@ -226,7 +223,7 @@ export function lowerPattern(context: Context, pattern: ast.Pattern, subject: Ty
       return {
         pattern: both(typeTest(context, subject, STRING), {
           kind: "regex",
-          source: checkedRegex(pattern.source.trim(), pattern.span),
+          source: checkedRegex(pattern.source, pattern.span),
         }),
         type: STRING,
       };
@@ -236,9 +233,9 @@ export function lowerPattern(context: Context, pattern: ast.Pattern, subject: Ty
       return pattern.open ? byType(type) : { pattern: enumTest(context, enumeration, subject), type };
     }
     case "fields":
-      return fields(context, pattern, subject);
+      return matchFields(context, pattern, subject);
     case "decoded":
-      return decoded(context, pattern, subject);
+      return matchDecoded(context, pattern, subject);
     case "origin": {
       const above = pattern.above && lowerPattern(context, pattern.above, subject);
       const origin: Pattern = {
@@ -254,9 +251,9 @@ export function lowerPattern(context: Context, pattern: ast.Pattern, subject: Ty
     case "set":
     case "repeated":
     case "concatenation":
-      return elements(context, pattern, subject);
+      return matchElements(context, pattern, subject);
     case "map":
-      return entries(context, pattern, subject);
+      return matchEntries(context, pattern, subject);
     default:
       return byType(typeOfPattern(context, pattern));
   }
@@ -285,7 +282,7 @@ function equalTo(context: Context, expression: ast.Expression, subject: Type): M
   return { pattern: { kind: "where", inner: ANYTHING, condition }, type: inner };
 }
 
-function capture(
+export function capture(
   context: Context,
   { name, operand }: ast.PatternOf<"capture">,
   subject: Type,
@@ -340,192 +337,5 @@ function alternatives(context: Context, operands: readonly ast.Pattern[], subjec
       context.session,
       branches.map(({ type }) => type),
     ),
-  };
-}
-
-/** The tests of `T{…}` on a record that is known to be a `T`. */
-export function fieldTests(context: Context, target: Expr, tests: readonly ast.FieldPattern[]): Expr {
-  return allOf(
-    tests.map((field): Expr => {
-      if (field.kind === "gather")
-        return gather(
-          context,
-          readMember(context, target, field.field) ?? failNoMember(context, target, field.field),
-          field.pattern,
-        );
-      const { test } = field;
-      const inside: Context = { ...context, subject: undefined, matched: { target } };
-      if (test.kind !== "binary" || test.operator !== "==" || test.left.kind !== "name")
-        return lowerCondition(inside, test);
-      // In `Id == Id` the left is the field, and the right is whatever the name means outside.
-      const left = lowerExpression(inside, test.left);
-      const right = lowerExpression(
-        { ...inside, matched: { target, isFallback: true } },
-        test.right,
-        left.type,
-      );
-      return applyOperator(context, "==", left, right, test.span);
-    }),
-  );
-}
-
-/** `Field in var xs` appends the field of each repetition; `Field in [a, b]` takes the patterns in turn. */
-function gather(context: Context, operand: Expr, pattern: ast.Pattern): Expr {
-  if (pattern.kind === "capture")
-    return {
-      kind: "is",
-      operand,
-      pattern: capture(context, pattern, operand.type, true).pattern,
-      type: BOOL,
-    };
-  if (pattern.kind !== "array")
-    return fail(pattern.span, 'expected a capture or an array pattern after "in"');
-  const seen = context.frame.newLocal(arrayOf(operand.type));
-  const appended: Expr = {
-    kind: "is",
-    operand,
-    pattern: { kind: "capture", slot: seen.slot, inner: ANYTHING, collect: true },
-    type: BOOL,
-  };
-  const prefixes = pattern.elements.map((_, index): ast.Pattern => ({
-    ...pattern,
-    elements: pattern.elements.slice(0, index + 1),
-  }));
-  return allOf([appended, lowerTest(context, seen, { kind: "or", operands: prefixes, span: pattern.span })]);
-}
-
-function fields(context: Context, pattern: ast.PatternOf<"fields">, subject: Type): Matcher {
-  const outer = lowerPattern(context, pattern.type, subject);
-  if (pattern.fields.length === 0) return outer;
-  const held = context.frame.newLocal(outer.type);
-  const condition = fieldTests(context, held, pattern.fields);
-  return {
-    pattern: { kind: "where", inner: { kind: "capture", slot: held.slot, inner: outer.pattern }, condition },
-    type: outer.type,
-  };
-}
-
-/** The part of a pattern that says what to decode. */
-function decodedPart(pattern: ast.Pattern): ast.Pattern | undefined {
-  if (pattern.kind === "fields") return pattern.type;
-  return pattern.kind === "capture" || pattern.kind === "constrained"
-    ? pattern.operand && decodedPart(pattern.operand)
-    : pattern;
-}
-
-/** What `from decoder` makes of `input`. */
-export function applyDecoder(
-  context: Context,
-  decoder: ast.Expression,
-  input: Expr,
-  wanted: ast.Pattern | undefined,
-): Expr {
-  const { span } = decoder;
-  if (decoder.kind === "call") {
-    const given: ast.Argument = { mode: "in", value: { kind: "lowered", value: input, span } };
-    return lowerExpression(context, { ...decoder, arguments: [given, ...decoder.arguments] });
-  }
-  const isBare = (decoder.kind === "name" || decoder.kind === "member") && !decoder.typeArguments;
-  if (wanted && isBare && decoder.name.text === "BinaryDecoder")
-    return decodeBinary(context, wanted, input, span);
-  return applyFunction(context, decoder, [input], wanted && optionalOf(typeOfPattern(context, wanted)));
-}
-
-function decoded(context: Context, { operand, decoder }: ast.PatternOf<"decoded">, subject: Type): Matcher {
-  const wanted = decodedPart(operand);
-  const attempt = (type: Type): Expr => applyDecoder(context, decoder, { kind: "subject", type }, wanted);
-  const given = withoutOptional(subject);
-  // Of a union, only the option that the decoder takes can match.
-  const options = given.kind === "any" ? [given, ...(given.options ?? [BYTES, STRING])] : [];
-  const input = options.find((option) => speculate(() => attempt(option))) ?? given;
-  const value = attempt(input);
-  const result = withoutOptional(value.type);
-  const inner = lowerPattern(context, operand, result);
-  const isPresent =
-    inner.pattern.kind === "ofType" ||
-    (inner.pattern.kind === "capture" && inner.pattern.inner.kind === "ofType");
-  const through: Pattern = {
-    kind: "through",
-    value,
-    inner: both(isPresent ? ANYTHING : { kind: "ofType", type: result }, inner.pattern),
-  };
-  return {
-    pattern: both(input === subject ? ANYTHING : { kind: "ofType", type: input }, through),
-    type: input,
-  };
-}
-
-function elements(
-  context: Context,
-  pattern: ast.PatternOf<"array" | "set" | "repeated" | "concatenation">,
-  subject: Type,
-): Matcher {
-  const given = withoutOptional(subject);
-  const type =
-    given.kind === "any"
-      ? ({ kind: pattern.kind === "set" ? "set" : "array", element: ANY } as const)
-      : given;
-  const element = elementOf(type) ?? fail(pattern.span, `${typeName(subject)} is not a collection`);
-  const item = (part: ast.Pattern): RepeatedPattern => {
-    const inner = (operand: ast.Pattern): Pattern => lowerPattern(context, operand, element).pattern;
-    if (part.kind === "nullable") return { pattern: inner(part.operand), min: integer(0), max: integer(1) };
-    if (part.kind !== "repeated") return { pattern: inner(part) };
-    const { least, most, operand } = part;
-    return {
-      pattern: inner(operand),
-      min: least ? lowerAs(context, least, INT) : integer(0),
-      ...(most && { max: lowerAs(context, most, INT) }),
-    };
-  };
-  let rest: { name?: ast.Name } | undefined;
-  const items = (part: ast.Pattern): RepeatedPattern[] => {
-    if (rest) fail(part.span, 'nothing can follow "..."');
-    if (part.kind === "concatenation") return part.operands.flatMap(items);
-    if (part.kind === "repeated" && part.operand.kind === "array" && part.operand.elements.length === 1)
-      return [item({ ...part, operand: part.operand.elements[0] })];
-    if (part.kind === "repeated") return [item(part)];
-    if (part.kind !== "array" && part.kind !== "set")
-      return fail(part.span, '"+" joins patterns in square brackets');
-    const listed = part.elements.map(item);
-    rest = part.rest;
-    return listed;
-  };
-  const test: Pattern = {
-    kind: "elements",
-    items: items(pattern),
-    unordered: type.kind === "set",
-    ...remainder(context, rest, type),
-  };
-  return { pattern: both(typeTest(context, subject, type), test), type };
-}
-
-function remainder(
-  context: Context,
-  rest: { name?: ast.Name } | undefined,
-  type: Type,
-): { open?: boolean; restSlot?: number } {
-  if (!rest?.name) return { open: rest !== undefined };
-  const local = context.frame.newLocal(type);
-  declareValue(context, rest.name, local);
-  return { open: true, restSlot: local.slot };
-}
-
-function entries(context: Context, pattern: ast.PatternOf<"map">, subject: Type): Matcher {
-  const type =
-    withoutOptional(subject).kind === "any"
-      ? ({ kind: "map", key: ANY, value: ANY } as const)
-      : withoutOptional(subject);
-  if (type.kind !== "map") return fail(pattern.span, `${typeName(subject)} is not a map`);
-  const listed = pattern.entries.map(([key, value]) => ({
-    key: lowerAs(context, key, type.key),
-    pattern: lowerPattern(context, value, type.value).pattern,
-  }));
-  return {
-    pattern: both(typeTest(context, subject, type), {
-      kind: "entries",
-      entries: listed,
-      ...remainder(context, pattern.rest, type),
-    }),
-    type,
   };
 }

@@ -1,11 +1,13 @@
 import type { RecordDef } from "../../../model/record.js";
 import { placeOf } from "../../../syntax/source.js";
+import { newFrame } from "../check/context.js";
 import { isMessage, lineage } from "../check/inheritance.js";
 import type { RecordSymbol } from "../check/symbols.js";
 import { checkAspects } from "./aspects.js";
 import { Undecodable } from "./decodable.js";
 import { lowerDisplay, lowerLayer } from "./display.js";
 import { methodTable } from "./functions.js";
+import { invariantOf } from "./invariants.js";
 import { isOnWire, layoutOf, stepsOf } from "./layouts.js";
 import { lowerMarkup } from "./trees.js";
 
@@ -18,6 +20,7 @@ export function lowerRecord(record: RecordSymbol): RecordDef {
     .map((base) => base.id);
   const methods = methodTable(record);
   checkAspects(context, declaration.aspects);
+  if ("outcomes" in declaration && declaration.outcomes.length > 0) invariantOf(record, newFrame(context));
   const lowered: RecordDef = {
     id,
     name: record.fullName,

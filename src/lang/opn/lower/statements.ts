@@ -131,8 +131,10 @@ function lowerVariable(context: Context, { variable, value }: ast.StatementOf<"v
   const local = type && context.frame.newLocal(type);
   declareValue(context, name, local);
   if (!local || !initial) return block([]);
+  if (initial.kind === "new") session.built.add(local);
   const declaration: Stmt = { kind: "evaluate", value: assign(local, initial) };
   const test = constraintTest(context, local, pattern, constraint);
+  if (test) session.localConstraints.set(local, test);
   return test && value
     ? block([declaration, assertion(test, `${name.text} does not match its pattern`, name)])
     : declaration;

@@ -26,7 +26,8 @@ import {
 import { lowerAs, lowerCondition, lowerExpression } from "./expressions.js";
 import { allFields, parametersOf } from "./fields.js";
 import { anyOf } from "./operators.js";
-import { applyDecoder, enumTest, insidePattern, lowerPattern } from "./patterns.js";
+import { applyDecoder } from "./from-patterns.js";
+import { enumTest, insidePattern, lowerPattern } from "./patterns.js";
 import { exactly, scalarWire } from "./scalar-wires.js";
 import { lowerSize } from "./sizes.js";
 
@@ -38,6 +39,23 @@ export function checked(inner: Wire, checks: Check[]): Wire {
   return inner.kind === "checked"
     ? { ...inner, checks: [...inner.checks, ...checks] }
     : { kind: "checked", inner, checks };
+}
+
+const NEEDS: [setting: string, needs: string, shows: (node: object) => boolean][] = [
+  ["While", "an array", (node) => "while" in node],
+  ["Until", "an array", (node) => "until" in node],
+  ["Terminator", "a binary or a string", (node) => "terminator" in node],
+  ["Varint", "an integer", (node) => "prefixBits" in node || "moreBit" in node],
+  ["Tolerant", "a ByteLength", (node) => "fit" in node],
+  ["Contained", "a ByteLength", (node) => "fit" in node],
+];
+
+/** Refuses a setting that has left no mark on its field's wire. */
+export function checkApplied(encoding: Encoding, wire: Wire): void {
+  for (const [name, needs, shows] of NEEDS) {
+    const setting = encoding.get(name);
+    if (setting && !contains(wire, shows)) fail(setting.value.span, `${name} needs ${needs}`);
+  }
 }
 
 /** How a value that matches `pattern` is decoded. */

@@ -14,7 +14,8 @@ const LEVELS = new Map(
     "&",
     "== !=",
     "< <= > >=",
-    "<< >> .. in is as over",
+    "<< >> in is as over",
+    "..",
     "+ -",
     "* / %",
   ].flatMap((operators, level) =>
