@@ -44,6 +44,7 @@ export class FrameReader {
       host: specs.options.host,
       log: specs.options.log,
       demand: {
+        summaries: demand.summaries,
         fields: demand.fields && [...demand.fields, ...fields],
         diagnostics: demand.diagnostics || fields.some((field) => field.demand === "diagnostics"),
       },

@@ -1,3 +1,4 @@
+import { Bytes } from "../interpret/bytes.js";
 import type { FrameBatch } from "../capture/batch.js";
 import { captureOf, FramePacker, type FrameInput, type FrameSource } from "../capture/from-frames.js";
 import type { Diagnostic } from "../decode/diagnostic.js";
@@ -155,6 +156,15 @@ export class DissectedFrame {
   /** The first occurrence as a number, or NaN, with nothing allocated. Up to six bytes count as an integer. */
   numeric(field: Field): number {
     return this.#resolve(field).handle.number(this.#frame);
+  }
+
+  /** Copies the bytes of the first occurrence, such as an IPv6 address, and returns how many; 0 if there are none. */
+  copy(field: Field, target: Uint8Array, offset = 0): number {
+    const value = this.#resolve(field).handle.first(this.#frame);
+    if (!(value instanceof Bytes)) return 0;
+    const length = Math.min(value.length, target.length - offset);
+    for (let index = 0; index < length; index++) target[offset + index] = value.data[value.start + index];
+    return length;
   }
 
   /** Every occurrence as `-T fields` prints it. */

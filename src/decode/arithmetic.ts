@@ -1,6 +1,6 @@
 import type { BinaryOperator } from "../model/expression.js";
 import type { Type } from "../model/type.js";
-import { affine, computed, evaluate, type Operand } from "./operand.js";
+import { affine, computed, evaluate, shiftedDown, sum, type Operand } from "./operand.js";
 
 const INT32_MAX = 0x7fffffff;
 const UINT32_MAX = 0xffffffff;
@@ -11,9 +11,7 @@ export function combine(operator: BinaryOperator, a: Operand, b: Operand): Opera
   const ceiling = 2 ** Math.ceil(Math.log2(Math.max(a.high, b.high) + 1)) - 1;
   switch (operator) {
     case "+":
-      if (b.isConstant) return affine(a, 1, b.add);
-      if (a.isConstant) return affine(b, 1, a.add);
-      return computed(a.low + b.low, a.high + b.high, (t, at) => evaluate(a, t, at) + evaluate(b, t, at));
+      return sum(a, b);
     case "-":
       return combine("+", a, affine(b, -1, 0));
     case "*": {
@@ -28,6 +26,8 @@ export function combine(operator: BinaryOperator, a: Operand, b: Operand): Opera
     }
     case "/": {
       if (b.low <= 0) return null;
+      const shifted = b.isConstant && Number.isInteger(Math.log2(b.add)) ? shiftedDown(a, Math.log2(b.add)) : null;
+      if (shifted) return shifted;
       const [low, high] = [Math.min(0, Math.trunc(a.low / b.low)), Math.max(0, Math.trunc(a.high / b.low))];
       return computed(low, high, (t, at) => Math.trunc(evaluate(a, t, at) / evaluate(b, t, at)));
     }
@@ -43,6 +43,7 @@ export function combine(operator: BinaryOperator, a: Operand, b: Operand): Opera
       return b.isConstant && b.add >= 0 && b.add < 32 ? affine(a, 2 ** b.add, 0) : null;
     case ">>":
       if (!words || b.high >= 32) return null;
+      if (b.isConstant && a.isField) return shiftedDown(a, b.add);
       return computed(
         0,
         Math.floor(a.high / 2 ** b.low),

@@ -28,7 +28,9 @@ export function decodeRecord(layout: Layout, tape: Tape, at: number): number {
         const { ints } = tape;
         ints[at + operation.cell + START] = start;
         ints[at + operation.cell + END] = end <= limit ? end : limit;
-        if (operation.tests.length > 0) status = testRun(operation, tape, at, start);
+        const { allTests } = operation;
+        const passes = allTests === null ? operation.tests.length === 0 : end <= limit && holds(allTests, tape, at);
+        if (!passes) status = testRun(operation, tape, at, start);
         if (status === OK) {
           if (end <= limit) tape.position = end;
           else status = cutRun(operation, tape, start);

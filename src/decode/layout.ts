@@ -60,7 +60,7 @@ export class Layout {
     const [from, to] = [this.slot(source), this.slot(destination)];
     if (from?.bits && from.bits === to?.bits && from.bits % 8 === 0) this.addressSlots = [from, to];
     for (const slot of this.slots) {
-      slot.settle();
+      slot.settle(this.engine.sizes);
       const { derived, initial, type } = slot.field;
       if (slot.residence !== "none") continue;
       if (derived) slot.compute = this.derivation(derived);

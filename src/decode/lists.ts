@@ -2,13 +2,11 @@ import type { Value } from "../interpret/value.js";
 import type { ListWire } from "../model/wire.js";
 import { mayRetreat, spend } from "./choices.js";
 import { prefixPaths } from "./diagnostic.js";
+import { NEXT } from "./entries.js";
 import { cellReader, take, wireNode, type FixedReader, type WireNode } from "./node.js";
 import { evaluate, holds } from "./operand.js";
 import type { Scope } from "./scope.js";
 import { ABSENT, CELL, END, EXTRA, LINK, OK, SHORT, START, type Tape } from "./tape.js";
-
-/** An element's cell has one number more: the cell of the next element. */
-const NEXT = CELL;
 
 function refuseCount(tape: Tape, count: number, { capacity }: ListWire, most: number): number {
   if (count < 0) return tape.fail("malformed", `its count is negative: ${count}`);

@@ -1,19 +1,33 @@
 import { readUnsigned } from "./bits.js";
 import type { Tape } from "./tape.js";
 
+/** What an operand's raw number is: none, a big-endian field of a run, the bits left in the region, or a call. */
+const NOTHING = 0;
+const FIELD = 1;
+const REMAINING = 2;
+const COMPUTED = 3;
+
 /**
- * An integer computed on the tape, for the record at `at` whose source is selected. The usual size or
- * key is `field * scale + add` for one big-endian field of a run, which takes no call; the rest is `compute`.
+ * An integer computed on the tape, for the record at `at` whose source is selected. It is
+ * `raw * scale + add`, plus the operand `plus`; or with `choice`, it is `yes` or `otherwise`.
+ * These forms cover nearly every size and key, and take no indirect call.
  */
 export class Operand {
-  /** The run's cell, counted from the record. */
+  raw = NOTHING;
+  /** For a field: the run's cell, counted from the record, and the field's place in the run. */
   cell = 0;
   offset = 0;
-  /** 0 for a constant. */
+  /** For what remains: by how many bits it is shifted down. */
   width = 0;
   scale = 1;
   add = 0;
   compute: ((tape: Tape, at: number) => number) | null = null;
+  plus: Operand | null = null;
+  choice: Condition | null = null;
+  yes: Operand | null = null;
+  otherwise: Operand | null = null;
+  /** It is a field as it is. */
+  isField = false;
 
   /** Its value always lies in `low..high`. */
   constructor(
@@ -22,62 +36,153 @@ export class Operand {
   ) {}
 
   get isConstant(): boolean {
-    return this.compute === null && this.width === 0;
+    return this.raw === NOTHING && this.plus === null && this.choice === null;
+  }
+
+  with(parts: Partial<Operand>): Operand {
+    const copy = Object.assign(new Operand(0, 0), this, parts);
+    copy.isField = copy.raw === FIELD && copy.scale === 1 && copy.add === 0 && copy.plus === null;
+    return copy;
   }
 }
 
 export function evaluate(operand: Operand, tape: Tape, at: number): number {
-  if (operand.compute !== null) return operand.compute(tape, at);
-  if (operand.width === 0) return operand.add;
-  const bit = tape.ints[at + operand.cell] + operand.offset;
-  return readUnsigned(tape.data, tape.origin, bit, operand.width) * operand.scale + operand.add;
+  return operand.isField ? fieldOf(operand, tape, at) : evaluateSum(operand, tape, at);
+}
+
+function fieldOf({ cell, offset, width }: Operand, tape: Tape, at: number): number {
+  return readUnsigned(tape.data, tape.origin, tape.ints[at + cell] + offset, width);
+}
+
+function evaluateSum(first: Operand, tape: Tape, at: number): number {
+  let sum = 0;
+  for (let term: Operand | null = first; term !== null; ) {
+    if (term.choice !== null) {
+      term = holds(term.choice, tape, at) ? term.yes : term.otherwise;
+      continue;
+    }
+    const { raw } = term;
+    if (raw === FIELD) sum += fieldOf(term, tape, at) * term.scale;
+    else if (raw === REMAINING) sum += ((tape.limit - tape.position) >> term.width) * term.scale;
+    else if (term.compute !== null) sum += term.compute(tape, at) * term.scale;
+    sum += term.add;
+    term = term.plus;
+  }
+  return sum;
 }
 
 export function constant(value: number): Operand {
-  const operand = new Operand(value, value);
-  operand.add = value;
-  return operand;
+  return new Operand(value, value).with({ add: value });
 }
 
 export function computed(low: number, high: number, compute: (tape: Tape, at: number) => number): Operand {
-  const operand = new Operand(low, high);
-  operand.compute = compute;
-  return operand;
+  return new Operand(low, high).with({ raw: COMPUTED, compute });
 }
 
 export function runField(cell: number, offset: number, width: number): Operand {
-  return Object.assign(new Operand(0, 2 ** width - 1), { cell, offset, width });
+  return new Operand(0, 2 ** width - 1).with({ raw: FIELD, cell, offset, width });
+}
+
+export function remaining(most: number): Operand {
+  return new Operand(0, most).with({ raw: REMAINING });
+}
+
+export function either(choice: Condition, yes: Operand, otherwise: Operand): Operand {
+  return new Operand(Math.min(yes.low, otherwise.low), Math.max(yes.high, otherwise.high)).with({ choice, yes, otherwise });
 }
 
 /** `operand * scale + add`. */
 export function affine(operand: Operand, scale: number, add: number): Operand {
+  const { choice, yes, otherwise, plus } = operand;
+  if (choice && yes && otherwise) return either(choice, affine(yes, scale, add), affine(otherwise, scale, add));
+  // Adding 0 turns -0 into 0, which keeps these numbers small integers.
   const ends = [operand.low * scale + add, operand.high * scale + add];
-  const [low, high] = [Math.min(...ends), Math.max(...ends)];
-  const { compute, cell, offset, width } = operand;
-  if (compute) return computed(low, high, (tape, at) => compute(tape, at) * scale + add);
-  if (width === 0) return constant(low);
-  return Object.assign(new Operand(low, high), {
-    cell,
-    offset,
-    width,
-    scale: operand.scale * scale,
-    add: operand.add * scale + add,
+  return operand.with({
+    low: Math.min(...ends),
+    high: Math.max(...ends),
+    scale: operand.scale * scale + 0,
+    add: operand.add * scale + add + 0,
+    plus: plus && affine(plus, scale, 0),
   });
 }
 
-/** Holds when its operand lies in `low..high`, or with `inside` false when it does not. */
+export function sum(a: Operand, b: Operand): Operand {
+  if (b.isConstant) return affine(a, 1, b.add);
+  if (a.isConstant) return affine(b, 1, a.add);
+  const first = a.choice ? computed(a.low, a.high, (tape, at) => evaluate(a, tape, at)) : a;
+  return first.with({ low: a.low + b.low, high: a.high + b.high, plus: first.plus ? sum(first.plus, b) : b });
+}
+
+/** `operand >> bits` without a call, where it is a field or what remains; else null. */
+export function shiftedDown(operand: Operand, bits: number): Operand | null {
+  const high = Math.floor(operand.high / 2 ** bits);
+  if (operand.isField) return bits < operand.width ? operand.with({ width: operand.width - bits, high }) : constant(0);
+  const plain = operand.raw === REMAINING && operand.scale === 1 && operand.add === 0 && operand.plus === null;
+  return plain ? operand.with({ width: operand.width + bits, high }) : null;
+}
+
+/** The same about a record that lies at `offset` in the run at `cell` of another; null if it is more than its fields. */
+function operandWithin(operand: Operand, cell: number, offset: number): Operand | null {
+  if (operand.raw > FIELD || operand.choice) return null;
+  const plus = operand.plus && operandWithin(operand.plus, cell, offset);
+  return operand.plus && !plus ? null : operand.with({ cell, offset: operand.offset + offset, plus });
+}
+
+/**
+ * Holds when its operand lies in `low..high`, or with `inside` false when it does not.
+ * Where `ifTrue` or `ifFalse` is set for the outcome, that condition decides instead.
+ */
 export class Condition {
   constructor(
     readonly operand: Operand,
     readonly low: number,
     readonly high: number,
     readonly inside: boolean,
+    readonly ifTrue: Condition | null = null,
+    readonly ifFalse: Condition | null = null,
   ) {}
+
+  /** A copy of all the tests that it leads to, each made by `make` from the copies of those after it. */
+  private mapped(make: (test: Condition, ifTrue: Condition | null, ifFalse: Condition | null) => Condition): Condition {
+    const copies = new Map<Condition, Condition>();
+    const copy = (test: Condition): Condition => {
+      if (!copies.has(test)) copies.set(test, make(test, test.ifTrue && copy(test.ifTrue), test.ifFalse && copy(test.ifFalse)));
+      return copies.get(test) as Condition;
+    };
+    return copy(this);
+  }
+
+  and(other: Condition): Condition {
+    return this.mapped(({ operand, low, high, inside }, yes, no) => new Condition(operand, low, high, inside, yes ?? other, no));
+  }
+
+  or(other: Condition): Condition {
+    return this.mapped(({ operand, low, high, inside }, yes, no) => new Condition(operand, low, high, inside, yes, no ?? other));
+  }
+
+  not(): Condition {
+    return this.mapped(({ operand, low, high, inside }, yes, no) => new Condition(operand, low, high, !inside, no, yes));
+  }
+
+  within(cell: number, offset: number): Condition | null {
+    let moves = true;
+    const moved = this.mapped(({ operand, low, high, inside }, yes, no) => {
+      const inner = operandWithin(operand, cell, offset);
+      moves &&= inner !== null;
+      return new Condition(inner ?? operand, low, high, inside, yes, no);
+    });
+    return moves ? moved : null;
+  }
 }
 
-export function holds(condition: Condition, tape: Tape, at: number): boolean {
-  const value = evaluate(condition.operand, tape, at);
-  return (value >= condition.low && value <= condition.high) === condition.inside;
+export function holds(first: Condition, tape: Tape, at: number): boolean {
+  for (let test = first; ; ) {
+    const value = evaluate(test.operand, tape, at);
+    const outcome = (value >= test.low && value <= test.high) === test.inside;
+    const next = outcome ? test.ifTrue : test.ifFalse;
+    if (next === null) return outcome;
+    test = next;
+  }
 }
 
 export function nonZero(operand: Operand): Condition {

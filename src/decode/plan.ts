@@ -40,6 +40,8 @@ export class Operation {
   /** Of a run. */
   bits = 0;
   tests: Test[] = [];
+  /** All its tests at once, if they are plain conditions on its fields. */
+  allTests: Condition | null = null;
   slots: Slot[] = [];
   /** An optional field is skipped unless this holds. */
   guard: Condition | null = null;
@@ -92,6 +94,11 @@ class Planner {
       return start;
     });
     for (const compile of this.later) compile();
+    for (const operation of operations) {
+      // Moving a condition by nothing succeeds only for one that calls nothing, and so may be tested twice.
+      const conditions = operation.tests.map(({ condition }) => (condition?.within(0, 0) ? condition : null));
+      if (conditions.length > 0) operation.allTests = conditions.reduce((a, b) => a && b && a.and(b));
+    }
     for (const jump of operations.flatMap(({ jumps }) => jumps))
       jump.to = starts[jump.to] ?? operations.length;
     return operations;
@@ -179,9 +186,16 @@ class Planner {
       });
       run.bits += size.bits;
       run.slots.push(slot);
-      if (size.checked) run.tests.push(Object.assign(new Test(run.bits, slot), { node }));
+      if (size.checked) run.tests.push(Object.assign(new Test(run.bits, slot), { node, condition: this.innerChecks(slot) }));
     } else this.readVariable(slot, bare);
     this.check(checks, slot, true);
+  }
+
+  /** All the checks of a record in a run as one condition on the run, so that it is decoded only if one fails. */
+  private innerChecks({ wire, cell, offset }: Slot): Condition | null {
+    const operations = wire?.kind === "record" ? this.layout.scope.engine.layout(wire.id).operations : [];
+    const conditions = operations.flatMap(({ tests }) => tests.map(({ condition }) => condition?.within(cell, offset) ?? null));
+    return conditions.length === 0 ? null : conditions.reduce((a, b) => a && b && a.and(b));
   }
 
   private readVariable(slot: Slot, wire: Wire): void {

@@ -10,9 +10,10 @@ import {
   Condition,
   conditionOf,
   constant,
+  either,
   evaluate,
-  holds,
   nonZero,
+  remaining,
   type Operand,
 } from "./operand.js";
 import { DECODING, FIRST, LAST, STATE } from "./tape.js";
@@ -39,7 +40,7 @@ export class TapeExpressions {
       const path = this.path(expr);
       const condition = expr.kind === "field" || expr.kind === "subject" ? null : this.condition(expr);
       if (!condition) return path && this.field(path, (derived) => this.number(derived));
-      return computed(0, 1, (tape, at) => (holds(condition, tape, at) ? 1 : 0));
+      return either(condition, constant(1), constant(0));
     }
     if (expr.type.kind !== "int") return null;
     switch (expr.kind) {
@@ -66,16 +67,13 @@ export class TapeExpressions {
           this.number(expr.then),
           this.number(expr.otherwise),
         ];
-        if (!test || !yes || !no) return null;
-        return computed(Math.min(yes.low, no.low), Math.max(yes.high, no.high), (tape, at) =>
-          evaluate(holds(test, tape, at) ? yes : no, tape, at),
-        );
+        return test && yes && no && either(test, yes, no);
       }
       case "position":
         return this.position(expr);
       case "progress":
         return expr.of === "remaining"
-          ? computed(0, MOST_BITS, (tape) => tape.limit - tape.position)
+          ? remaining(MOST_BITS)
           : computed(0, MOST_BITS, (tape, at) => tape.position - tape.ints[at + FIRST]);
       case "intrinsic":
         return this.intrinsic(expr);
@@ -91,16 +89,18 @@ export class TapeExpressions {
         return nonZero(constant(Number(expr.value)));
       case "subject":
       case "field": {
-        const operand = this.number(expr);
-        return operand && nonZero(operand);
+        const path = this.path(expr);
+        const derived = path?.length === 1 ? this.layout?.slot(path[0])?.field.derived : undefined;
+        if (derived) return this.deeper(this.asOwn(derived, []), (body) => this.condition(body));
+        const operand = path && this.layout?.operand(path);
+        return operand ? nonZero(operand) : null;
       }
       case "convert": {
         const operand = this.number(expr.operand);
         return operand && nonZero(operand);
       }
       case "unary": {
-        const inner = this.condition(expr.operand);
-        return inner && new Condition(inner.operand, inner.low, inner.high, !inner.inside);
+        return this.condition(expr.operand)?.not() ?? null;
       }
       case "binary":
         if (expr.operator === "&&" || expr.operator === "||")
@@ -187,12 +187,7 @@ export class TapeExpressions {
 
   private junction(operator: "&&" | "||", left: Expr, right: Expr): Condition | null {
     const [a, b] = [this.condition(left), this.condition(right)];
-    if (!a || !b) return null;
-    return nonZero(
-      operator === "&&"
-        ? computed(0, 1, (tape, at) => (holds(a, tape, at) && holds(b, tape, at) ? 1 : 0))
-        : computed(0, 1, (tape, at) => (holds(a, tape, at) || holds(b, tape, at) ? 1 : 0)),
-    );
+    return a && b && (operator === "&&" ? a.and(b) : a.or(b));
   }
 
   /** `field == nothing` and `field != nothing`. */
@@ -254,7 +249,19 @@ export class TapeExpressions {
   }
 }
 
+/** Up to this many ranges of members are compared one by one. */
+const FEW_RANGES = 6;
+
 function oneOf(operand: Operand, members: unknown[]): Condition {
-  const set = new Set(members);
+  const numbers = [...new Set(members)].filter((member) => typeof member === "number").sort((a, b) => a - b);
+  const ranges: [low: number, high: number][] = [];
+  for (const number of numbers) {
+    if (ranges.at(-1)?.[1] === number - 1) ranges[ranges.length - 1][1] = number;
+    else ranges.push([number, number]);
+  }
+  if (ranges.length > 0 && ranges.length <= FEW_RANGES) {
+    return ranges.map(([low, high]) => new Condition(operand, low, high, true)).reduce((a, b) => a.or(b));
+  }
+  const set = new Set(numbers);
   return conditionOf((tape, at) => set.has(evaluate(operand, tape, at)));
 }

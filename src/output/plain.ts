@@ -1,3 +1,5 @@
+import { tapeOf } from "../decode/tape.js";
+import { setMember, TapeObjects } from "./tape-objects.js";
 import type { Diagnostic } from "../decode/diagnostic.js";
 import type { Engine } from "../decode/engine.js";
 import { BitStream, Bytes } from "../interpret/bytes.js";
@@ -42,10 +44,14 @@ const scratch = new TextBuffer();
 
 /** Decoded values as ordinary JavaScript. Bytes are views of what the record lies in. */
 export class PlainMaker {
+  private readonly onTape: TapeObjects;
+
   constructor(
     private readonly engine: Engine,
     private readonly members: Members,
-  ) {}
+  ) {
+    this.onTape = new TapeObjects(engine, members, (value, style, depth) => this.value(value, style, depth));
+  }
 
   frame(frame: Frame): PlainFrame {
     const comments = frame.extras?.comments;
@@ -77,20 +83,15 @@ export class PlainMaker {
   }
 
   record(record: Struct, depth = 0, frame: Frame | null = null, layerIndex = 0): PlainRecord {
+    const tape = tapeOf(record);
+    const quick = frame === null && tape !== null && this.onTape.applies(tape, record);
+    if (quick) return this.onTape.record(tape, record.at, depth);
     const plain: PlainRecord = {};
     for (const member of this.members.of(record.shape)) {
       if (frame !== null && isCarried(frame, layerIndex, record, member)) continue;
       const value = member.read(this.engine, record);
       if (value === undefined) continue;
-      const converted = this.value(value, member.style, depth + 1);
-      if (member.name !== "__proto__") plain[member.name] = converted;
-      else
-        Object.defineProperty(plain, member.name, {
-          value: converted,
-          enumerable: true,
-          writable: true,
-          configurable: true,
-        });
+      setMember(plain, member.name, this.value(value, member.style, depth + 1));
     }
     return plain;
   }

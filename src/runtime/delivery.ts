@@ -24,6 +24,11 @@ export class Delivery {
     readonly depth: number,
   ) {}
 
+  /** A payload that is offered under one key goes the way of its carrier. */
+  get issued(): boolean {
+    return this.route !== null && this.route.direction === "issues";
+  }
+
   next(): Delivery {
     return (this.above ??= new Delivery(this, this.depth + 1));
   }

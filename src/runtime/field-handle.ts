@@ -71,6 +71,8 @@ export class SpecField implements FieldHandle {
   readonly isProtocol: boolean;
   readonly demand = "needs";
   readonly needs: string[];
+  private found: Value = undefined;
+  private readonly keepFirst: Visit = (value) => void (this.found ??= value);
   private readonly holders: Set<Id>;
   private readonly plans: (Plan | null | undefined)[] = [];
 
@@ -123,8 +125,9 @@ export class SpecField implements FieldHandle {
   }
 
   first(frame: Frame): Value {
-    let found: Value;
-    this.each(frame, (value) => (found ??= value));
+    this.each(frame, this.keepFirst);
+    const { found } = this;
+    this.found = undefined;
     return found;
   }
 

@@ -91,9 +91,9 @@ export class Table {
     const backFirst = back.length > 0 && Table.goesFirst(back, forward, sourceKey < key);
     const claimed =
       (backFirst && this.claim(back, true, tape, source, start, end)) ||
-      this.claim(forward, false, tape, source, start, end) ||
+      this.claim(forward, sourceKey === NO_KEY && this.network.current.issued, tape, source, start, end) ||
       (!backFirst && back.length > 0 && this.claim(back, true, tape, source, start, end)) ||
-      this.claim(this.guesses, sourceKey !== NO_KEY && sourceKey < key, tape, source, start, end);
+      this.claim(this.guesses, (sourceKey === NO_KEY ? this.network.current.issued : sourceKey < key), tape, source, start, end);
     if (!claimed && this.network.showsAll) {
       const layer = this.network.addBytesLayer("data", source, start, end);
       layer.table = this.name;
