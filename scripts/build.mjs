@@ -40,7 +40,7 @@ const common = {
   logLevel: "warning",
 };
 
-const PACKAGES = "src/primitives/packages";
+const PACKAGES = "src/packages";
 
 /** Stands in for `packages.ts` under Node: each package is read when a spec first needs it. */
 function lazyPackages() {
@@ -79,7 +79,7 @@ async function buildPackages() {
 
 const replacePackages = (contents) => ({
   name: "packages",
-  setup: (plugin) => plugin.onLoad({ filter: /primitives.packages\.ts$/ }, () => ({ contents })),
+  setup: (plugin) => plugin.onLoad({ filter: /src.packages\.ts$/ }, () => ({ contents })),
 });
 
 function buildModules() {

@@ -1,6 +1,6 @@
 // `contains` and `matches`. Both take time linear in the data.
 import type { Bytes } from "../interpret/bytes.js";
-import { loadRegex } from "../primitives/packages.js";
+import { loadRegex } from "../packages.js";
 import type { Span } from "../syntax/source.js";
 import { ParseFailure } from "../syntax/tokens.js";
 import { textOf, type Scalar } from "./values.js";

@@ -1,5 +1,5 @@
 import type { Decimal } from "decimal.js";
-import { loadDecimal } from "../primitives/packages.js";
+import { loadDecimal } from "../packages.js";
 import { SpecFault } from "./host.js";
 import { Opaque } from "./value.js";
 

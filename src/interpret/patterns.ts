@@ -1,6 +1,6 @@
 import type { Pattern } from "../model/pattern.js";
 import { walk } from "../model/walk.js";
-import { LinearRegex } from "../primitives/regex.js";
+import { LinearRegex } from "../syntax/embedded/regex.js";
 import { compileElements, compileEntries } from "./collection-patterns.js";
 import { compareValues, valuesEqual } from "./equality.js";
 import type { Env } from "./host.js";

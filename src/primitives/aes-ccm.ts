@@ -1,4 +1,4 @@
-import { loadCrypto } from "./packages.js";
+import { loadCrypto } from "../packages.js";
 
 const BLOCK = 16;
 

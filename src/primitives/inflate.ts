@@ -1,5 +1,5 @@
 import { checksum } from "./checksums.js";
-import { loadInflate } from "./packages.js";
+import { loadInflate } from "../packages.js";
 
 export type Compression = "deflate" | "zlib" | "gzip";
 

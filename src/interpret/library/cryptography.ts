@@ -1,5 +1,5 @@
 import { decryptAesCcm } from "../../primitives/aes-ccm.js";
-import { loadCrypto } from "../../primitives/packages.js";
+import { loadCrypto } from "../../packages.js";
 import { Bytes } from "../bytes.js";
 import { SpecFault } from "../host.js";
 import type { Value } from "../value.js";

@@ -1,5 +1,5 @@
 import type { Expr } from "../../model/expression.js";
-import { LinearRegex } from "../../primitives/regex.js";
+import { LinearRegex } from "../../syntax/embedded/regex.js";
 import { decodeText, encodeText, type TextCodec } from "../../primitives/text.js";
 import type { BitStream, Bytes } from "../bytes.js";
 import { compareBytes } from "../equality.js";

@@ -1,6 +1,6 @@
 import type { Type } from "../../model/type.js";
 import { decodeBase64, encodeBase64 } from "../../primitives/base64.js";
-import { LinearRegex } from "../../primitives/regex.js";
+import { LinearRegex } from "../../syntax/embedded/regex.js";
 import { decodeText, encodeText, type TextCodec } from "../../primitives/text.js";
 import { Bytes, type BitStream } from "../bytes.js";
 import { parseInteger, toFloat } from "../conversions.js";

@@ -1,12 +1,12 @@
 import { withoutOptional, type Type } from "../../model/type.js";
-import { loadXml } from "../../primitives/packages.js";
+import { loadXml } from "../../packages.js";
 import { decodeText, type TextCodec } from "../../primitives/text.js";
 import { BitStream, type Bytes } from "../bytes.js";
 import { SpecFault } from "../host.js";
 import type { Interpreter } from "../interpreter.js";
 import { Struct } from "../struct.js";
 import { decodeMarkup } from "../trees/decode-markup.js";
-import { firstValueLength, jsonName, jsonText, parseJson } from "../trees/json.js";
+import { firstValueLength, jsonName, jsonText, parseJson } from "../../syntax/embedded/json.js";
 import { recordAsXml } from "../trees/record-view.js";
 import {
   ATTRIBUTE,
@@ -19,10 +19,10 @@ import {
   newDocument,
   parseXml,
   TEXT,
-  Tree,
   XMLNS,
   xmlText,
-} from "../trees/tree.js";
+} from "../../syntax/embedded/xml.js";
+import { Tree } from "../trees/tree.js";
 import type { ValueMap } from "../value-map.js";
 import type { Value } from "../value.js";
 import { lenient, prepared, strict, type Intrinsic, type Library } from "./intrinsic.js";

@@ -12,8 +12,9 @@ import type { Struct } from "../struct.js";
 import { DateTimeValue, TimeSpanValue } from "../time.js";
 import { ValueMap } from "../value-map.js";
 import type { Value } from "../value.js";
-import { jsonKind, jsonName, type JsonKind } from "./json.js";
-import { attributesOf, childElements, Tree, XMLNS } from "./tree.js";
+import { jsonKind, jsonName, type JsonKind } from "../../syntax/embedded/json.js";
+import { attributesOf, childElements, XMLNS } from "../../syntax/embedded/xml.js";
+import { Tree } from "./tree.js";
 import { meetsConstraints } from "./constraints.js";
 
 const JSON_KINDS: Partial<Record<Type["kind"], JsonKind>> = {

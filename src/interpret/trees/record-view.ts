@@ -2,7 +2,8 @@ import type { Interpreter } from "../interpreter.js";
 import { Struct } from "../struct.js";
 import { ValueMap } from "../value-map.js";
 import type { Value } from "../value.js";
-import { newDocument, Tree } from "./tree.js";
+import { newDocument } from "../../syntax/embedded/xml.js";
+import { Tree } from "./tree.js";
 
 /** A record that contains itself is unfolded this many times. */
 const UNFOLDINGS = 4;

@@ -1,6 +1,6 @@
 import type { Expr } from "../../../model/expression.js";
 import { BOOL, BYTES, STRING, type Type, withoutOptional } from "../../../model/type.js";
-import { LinearRegex } from "../../../primitives/regex.js";
+import { LinearRegex } from "../../../syntax/embedded/regex.js";
 import { placeOf, type Span } from "../../../syntax/source.js";
 import type * as ast from "../ast.js";
 import { type Context, fail, nestedScope, quote, speculate } from "../check/context.js";

@@ -1,10 +1,9 @@
-import { parseJson } from "../../../interpret/trees/json.js";
-import { parseXml } from "../../../interpret/trees/tree.js";
+import { parseJson } from "../../../syntax/embedded/json.js";
+import { isXPath, parseXml } from "../../../syntax/embedded/xml.js";
 import { DEFAULT_LIMITS } from "../../../limits.js";
 import type { Expr } from "../../../model/expression.js";
 import type { Markup } from "../../../model/markup.js";
 import { STRING, type Type } from "../../../model/type.js";
-import { loadXml } from "../../../primitives/packages.js";
 import { placeOf, type Span } from "../../../syntax/source.js";
 import type * as ast from "../ast.js";
 import { type Context, fail } from "../check/context.js";
@@ -36,11 +35,7 @@ export function lowerSelect(context: Context, { target, xpath, span }: ast.Expre
   if (!isTree && value.type.kind !== "record" && value.type.kind !== "any")
     fail(target.span, `XPath selects from a tree or a record, not from ${typeName(value.type)}`);
   const path = xpath.trim();
-  try {
-    (loadXml().xpath as unknown as { parse(path: string): unknown }).parse(path);
-  } catch {
-    fail(span, "this is not an XPath expression");
-  }
+  if (!isXPath(path)) fail(span, "this is not an XPath expression");
   const entries = [...context.document.xmlNamespaces].map(([prefix, uri]) => ({
     key: text(prefix),
     value: text(uri),

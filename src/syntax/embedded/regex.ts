@@ -1,4 +1,4 @@
-import { loadRegex } from "./packages.js";
+import { loadRegex } from "../../packages.js";
 
 type Compiled = ReturnType<ReturnType<typeof loadRegex>["RE2JS"]["compile"]>;
 

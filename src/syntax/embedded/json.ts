@@ -1,4 +1,4 @@
-import { childElements, newDocument } from "./tree.js";
+import { childElements, newDocument } from "./xml.js";
 
 export type JsonKind = "object" | "array" | "string" | "number" | "boolean" | "null";
 
