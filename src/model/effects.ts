@@ -6,8 +6,8 @@ import { walk, type ModelNode } from "./walk.js";
 
 /**
  * What a piece of a spec produces and what it depends on, for pruning. Each is a word and an id:
- * `shown` a message, `endpoint` a dispatch, `table` an offer, `switch` a change of a stream's protocol,
- * and `state`, `global` or `annotation` a write or a read.
+ * `shown` a message, `endpoint` a dispatch, `table` an offer, `feed` a write to a stream,
+ * `switch` and `restart` a change of its protocol, and `state`, `global` or `annotation` a write or a read.
  */
 export interface Effects {
   gives: string[];
@@ -16,6 +16,9 @@ export interface Effects {
 
 /** Among `gives`: it must always run. Among `needs`: nothing can be pruned. */
 export const UNKNOWN = "*";
+
+/** Among `needs`: it reads the key log. */
+export const SECRETS = "secrets";
 
 const TABLE_CALLS = new Set(["OpenDuplex", "OfferPayload", "RestartStream"]);
 const VALUE_METHODS = new Set(["ToString", "Equals", "GetHashCode"]);
@@ -26,10 +29,10 @@ export function literalText(expr: Expr | undefined): string | undefined {
   return expr?.kind === "literal" && typeof expr.value === "string" ? expr.value : undefined;
 }
 
-export function openedTables(module: Module): string[] {
+export function openedTables(module: Module, calls: ReadonlySet<string> = TABLE_CALLS): string[] {
   const tables = new Set<string>();
   walk([module.actors, module.functions, module.records], (node) => {
-    const table = node.kind === "intrinsic" && TABLE_CALLS.has(node.name) && literalText(node.arguments[0]);
+    const table = node.kind === "intrinsic" && calls.has(node.name) && literalText(node.arguments[0]);
     if (table) tables.add(table);
   });
   return [...tables];
@@ -66,7 +69,7 @@ export function effectsOf(
       for (const item of direct[part]) all[part].add(item);
   }
   if (all.gives.delete(FEEDS_STREAM)) {
-    for (const table of tables) all.gives.add(`table ${table}`);
+    for (const table of tables) all.gives.add(`feed ${table}`);
     if (tables.length === 0) all.gives.add(UNKNOWN);
   }
   return { gives: [...all.gives], needs: all.needs.has(UNKNOWN) ? [UNKNOWN] : [...all.needs] };
@@ -145,7 +148,8 @@ function directEffects(root: unknown, module: Id, program: Program): Direct {
         return makes(node.id);
       case "delete":
       case "dispatch": {
-        const endpoint = recordOf(node.endpoint.type);
+        const target = node.endpoint.kind === "convert" ? node.endpoint.operand : node.endpoint;
+        const endpoint = recordOf(target.type);
         return gives.add(endpoint && program.has("endpoints", endpoint) ? `endpoint ${endpoint}` : UNKNOWN);
       }
       case "host":
@@ -153,6 +157,8 @@ function directEffects(root: unknown, module: Id, program: Program): Direct {
       case "release":
         return gives.add(UNKNOWN);
       case "intrinsic":
+        if (node.name === "OpenDuplex") needs.add(`feed ${literalText(node.arguments[0])}`);
+        if (node.name === "Secret") needs.add(SECRETS);
         return intrinsicEffects(node, gives);
       default:
         return undefined;
@@ -168,7 +174,8 @@ function intrinsicEffects(
   const receiver = first && withoutOptional(first.type);
   if (TABLE_CALLS.has(name) || name === "SwitchStream") {
     const target = literalText(first);
-    gives.add(target === undefined ? UNKNOWN : `${name === "SwitchStream" ? "switch" : "table"} ${target}`);
+    const word = name === "SwitchStream" ? "switch" : name === "RestartStream" ? "restart" : "table";
+    gives.add(target === undefined ? UNKNOWN : `${word} ${target}`);
   } else if (receiver?.kind === "extern" && receiver.name.endsWith("Duplex")) gives.add(FEEDS_STREAM);
   else if (SPEAKS.test(name)) gives.add(UNKNOWN);
 }

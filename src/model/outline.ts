@@ -67,7 +67,8 @@ export function recordsHeldBy(field: RecordDef["fields"][number]): Id[] {
 
 export function outlineOf(module: Module, program: Program): Outline {
   const tables = openedTables(module);
-  const effects = (root: unknown): Effects => effectsOf(root, program, module, tables);
+  const streams = openedTables(module, new Set(["OpenDuplex"]));
+  const effects = (root: unknown): Effects => effectsOf(root, program, module, streams);
   return {
     id: module.id,
     name: module.name,

@@ -41,12 +41,17 @@ export class Attachment {
     readonly live: boolean,
     /** Whether its `when` looks at nothing but the payload. */
     stateless: boolean,
+    private readonly needsSecrets: boolean,
     private readonly network: Network,
   ) {
     this.answersEarly = stateless && def.when?.type.kind === "optional";
     this.guessed = def.keys.length === 0;
     this.hasWhen = def.when !== undefined;
     this.repeats = def.repeats ?? false;
+  }
+
+  get isWanted(): boolean {
+    return this.live && !(this.needsSecrets && this.network.keyLog.isEmpty);
   }
 
   get endpoint(): Endpoint | null {

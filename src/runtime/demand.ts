@@ -1,4 +1,4 @@
-import { UNKNOWN, type Effects } from "../model/effects.js";
+import { SECRETS, UNKNOWN, type Effects } from "../model/effects.js";
 import type { Outline } from "../model/outline.js";
 import type { RecordCatalogue } from "./catalogue.js";
 import type { FieldHandle } from "./field-handle.js";
@@ -30,17 +30,20 @@ interface Unit extends Effects {
 /**
  * The actors, offers, attachments and pairings that must run, or null for all. It works backwards from
  * the demanded fields: whatever gives something that is needed is live, and then what it needs is needed.
+ * Without secrets, what reads the key log opens no table.
  */
 export function liveParts(
   demand: Demand,
   catalogue: RecordCatalogue,
   added: Outline["attachments"],
+  hasSecrets = true,
 ): Set<object> | null {
   const { fields } = demand;
   if (!fields || wantsDiagnostics(demand)) return null;
   const givers = new Map<string, Unit[]>();
   for (const unit of unitsOf(catalogue.outlines, added)) {
     for (const gift of unit.gives) {
+      if (!hasSecrets && gift.startsWith("table ") && unit.needs.includes(SECRETS)) continue;
       if (!givers.get(gift)?.push(unit)) givers.set(gift, [unit]);
     }
   }
@@ -104,7 +107,8 @@ function unitsOf(outlines: readonly Outline[], added: Outline["attachments"]): U
       [],
     );
     const name = endpoints.find(({ id }) => id === endpoint)?.name;
-    const reached = [`table ${table}`, `switch ${name}`, claims, ...(keys.length > 0 ? [] : [guesses])];
+    const unkeyed = keys.length > 0 ? [] : [guesses, `restart ${table}`];
+    const reached = [`table ${table}`, `switch ${name}`, claims, ...unkeyed];
     add(attachment, attachment, endpoint ? [`endpoint ${endpoint}`] : [], reached);
   }
   return units;

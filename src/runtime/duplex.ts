@@ -29,7 +29,7 @@ export class Duplex extends Opaque {
     readonly clientKey: number,
   ) {
     super();
-    this.isIgnored = !table.mayMatter(serverKey, clientKey);
+    this.isIgnored = !table.wantsStream(serverKey, clientKey);
   }
 
   toPlain(): unknown {
@@ -76,7 +76,7 @@ export class Duplex extends Opaque {
         const verdict = attachment.recognises(bytes);
         if (verdict) {
           this.attachment = attachment;
-          this.isIgnored = !attachment.live;
+          this.isIgnored = !attachment.isWanted;
           return true;
         }
         undecided ||= verdict === undefined;
@@ -90,7 +90,7 @@ export class Duplex extends Opaque {
     this.attachment = attachment;
     this.table = table;
     this.usesKeys = false;
-    this.isIgnored = attachment?.live === false;
+    this.isIgnored = attachment?.isWanted === false;
     for (const stream of this.streams) stream.restart();
   }
 

@@ -6,13 +6,17 @@ const LINE = /^(\w+) ((?:[\da-f]{2})+) ((?:[\da-f]{2})+)\s*$/gim;
 export class KeyLog {
   private readonly secrets = new Map<string, string>();
 
+  get isEmpty(): boolean {
+    return this.secrets.size === 0;
+  }
+
   add(text: string): void {
     for (const [, label, key, secret] of text.matchAll(LINE))
       this.secrets.set(`${label} ${key.toLowerCase()}`, secret);
   }
 
   find(label: string, key: Bytes): Bytes | undefined {
-    if (this.secrets.size === 0) return undefined;
+    if (this.isEmpty) return undefined;
     const digits = Array.from(key.view(), (byte) => byte.toString(16).padStart(2, "0")).join("");
     const pairs = this.secrets.get(`${label} ${digits}`)?.match(/../g);
     return pairs ? Bytes.of(Uint8Array.from(pairs, (pair) => parseInt(pair, 16))) : undefined;

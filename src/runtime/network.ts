@@ -78,6 +78,7 @@ export class Network extends Engine {
   /** The message that the running rule last failed to decode. It is shown if the rule dispatches nothing else. */
   failure: { at: number; diagnostics: Diagnostic[] } | null = null;
   private readonly live: Set<object> | null;
+  private readonly liveWithoutSecrets: Set<object> | null;
   private readonly added: Outline["attachments"];
   private readonly endpoints = new Map<Id, Endpoint>();
   private readonly actors = new Map<Id, Actor>();
@@ -90,6 +91,7 @@ export class Network extends Engine {
     const nowhere = emptyModule("", "", []);
     this.added = (options.attachments ?? []).map((def) => attachmentOutline(def, program, nowhere));
     this.live = demand.fields ? liveParts(demand, this.catalogue, this.added) : null;
+    this.liveWithoutSecrets = this.live && liveParts(demand, this.catalogue, this.added, false);
     this.showsAll = wantsLayers(demand) || this.diagnosing;
     if (options.keyLog) this.keyLog.add(options.keyLog);
   }
@@ -101,6 +103,11 @@ export class Network extends Engine {
   /** Whether an actor, offer, attachment or pairing of an outline must run. */
   isLive(part: object): boolean {
     return this.live?.has(part) ?? true;
+  }
+
+  /** Whether an attachment is live only for what might be decrypted. Secrets can come with any frame. */
+  needsSecrets(part: object): boolean {
+    return this.liveWithoutSecrets?.has(part) === false;
   }
 
   endpoint(id: Id): Endpoint {

@@ -28,7 +28,14 @@ export class Table {
   ) {
     this.all = entries
       .map(
-        (entry) => new Attachment(entry.def, network.isLive(entry), entry.claimNeeds.length === 0, network),
+        (entry) =>
+          new Attachment(
+            entry.def,
+            network.isLive(entry),
+            entry.claimNeeds.length === 0,
+            network.needsSecrets(entry),
+            network,
+          ),
       )
       .sort((a, b) => (b.def.priority ?? 0) - (a.def.priority ?? 0));
     const guesses = this.all.filter(({ def }) => def.keys.length === 0 && def.when);
@@ -46,6 +53,12 @@ export class Table {
   /** False when nothing that anybody needs could claim a payload with these keys. */
   mayMatter(key: number, sourceKey: number): boolean {
     return this.alwaysMatters || this.keyMatters(key) || this.keyMatters(sourceKey);
+  }
+
+  /** The same for a stream that starts now. */
+  wantsStream(serverKey: number, clientKey: number): boolean {
+    const lists = [this.keyed(serverKey), this.keyed(clientKey), this.guesses];
+    return this.network.showsAll || lists.some((list) => list.some(({ isWanted }) => isWanted));
   }
 
   private keyMatters(key: number): boolean {
