@@ -226,7 +226,7 @@ export class ExpressionCompiler {
       !parameters.some(({ byReference }) => byReference);
     if (!body || !result || !plain || this.scope.depth >= DEEPEST || slotCount(result) > values.length)
       return null;
-    const { movable, written } = survey(body);
+    const { movable, written } = survey(body, this.interpreter.program);
     if (!movable || written.size > 0) return null;
     const inner = new ExpressionCompiler({ ...this.scope, depth: this.scope.depth + 1 });
     return inner.branch(
