@@ -15,7 +15,11 @@ import type { Slot, WireWriter } from "./wire-writer.js";
 type Leaf = Extract<Wire, { kind: "float" | "guid" | "bytes" | "text" | "dnsName" }>;
 
 /** Writes the values that have no parts and are never filled in. */
-export function writeLeaf(wire: Leaf, { given, type }: Slot, { pass, dnsNames, context }: WireWriter): Value {
+export function writeLeaf(
+  wire: Leaf,
+  { given, type }: Slot,
+  { pass, compressNames, context }: WireWriter,
+): Value {
   const { writer } = pass;
   if (given === undefined) throw new Unfit("is missing");
   if (wire.kind === "float") {
@@ -45,7 +49,7 @@ export function writeLeaf(wire: Leaf, { given, type }: Slot, { pass, dnsNames, c
   }
   if (typeof given !== "string") throw new Unfit(`expected a string, found ${describeGiven(given)}`);
   if (wire.kind === "dnsName") {
-    writeDnsName(writer, given, dnsNames);
+    writeDnsName(writer, given, pass.dnsNames, compressNames);
     return given.replace(/(.)\.$/, "$1");
   }
   const inner = withoutOptional(type);

@@ -25,6 +25,8 @@ export class Pass {
   /** The blanks that were written, and so need a value. */
   readonly written: Blank[] = [];
   readonly frames = new Map<Struct, Frame>();
+  /** Where each DNS name, and each end of one, was first written. */
+  readonly dnsNames = new Map<string, number>();
   /** Whether a guess changed, so that another pass is due. */
   changed = false;
 
@@ -36,6 +38,18 @@ export class Pass {
 
   refuse(path: string, message: string, spec?: Place, restsOn: readonly Blank[] = []): void {
     this.problems.push({ problem: { path, message, ...(spec && { spec }) }, restsOn });
+  }
+
+  /** Returns a function that forgets all that is written from now on. */
+  checkpoint(): () => void {
+    const { writer, problems, written, dnsNames } = this;
+    const { position, length } = writer;
+    const counts = [problems.length, written.length];
+    return () => {
+      writer.rewind(position, length);
+      [problems.length, written.length] = counts;
+      for (const [name, offset] of dnsNames) if (offset * 8 >= position) dnsNames.delete(name);
+    };
   }
 
   blank(frame: Frame, name: string, bounds: Bounds, isBoolean: boolean): Blank {

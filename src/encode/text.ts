@@ -48,21 +48,23 @@ function base64(bytes: Uint8Array): string {
   return btoa(Array.from(bytes, (byte) => String.fromCharCode(byte)).join(""));
 }
 
-/** RFC 1035, section 4.1.4. With `earlier`, a name ends in a pointer to where its rest was first written. */
+/** RFC 1035, section 4.1.4. With `compress`, a name ends in a pointer to where its rest was first written. */
 export function writeDnsName(
   writer: BitWriter,
   name: string,
-  earlier: Map<string, number> | undefined,
+  earlier: Map<string, number>,
+  compress: boolean,
 ): void {
   const labels = name === "" || name === "." || name === "<Root>" ? [] : name.replace(/\.$/, "").split(".");
   for (const [index, label] of labels.entries()) {
     const rest = labels.slice(index).join(".");
-    const offset = earlier?.get(rest);
-    if (offset !== undefined) return writer.write(BigInt(POINTER_FLAGS | offset), 16);
+    const offset = earlier.get(rest);
+    if (compress && offset !== undefined) return writer.write(BigInt(POINTER_FLAGS | offset), 16);
     const bytes = textBytes(label, "utf8");
     if (bytes.length === 0 || bytes.length > LONGEST_LABEL)
       throw new Unfit(`expected labels of 1 to ${LONGEST_LABEL} bytes`);
-    if (writer.position / 8 <= FURTHEST_POINTER) earlier?.set(rest, writer.position / 8);
+    if (offset === undefined && writer.position / 8 <= FURTHEST_POINTER)
+      earlier.set(rest, writer.position / 8);
     writer.write(BigInt(bytes.length), 8);
     writer.writeBytes(bytes);
   }

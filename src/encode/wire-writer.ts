@@ -1,4 +1,3 @@
-import { Bytes } from "../interpret/bytes.js";
 import type { Shapes } from "../interpret/shape.js";
 import { narrow, type Value } from "../interpret/value.js";
 import type { Limits } from "../limits.js";
@@ -6,15 +5,16 @@ import type { Expr } from "../model/expression.js";
 import type { Program } from "../model/program.js";
 import type { FieldDef } from "../model/record.js";
 import { withoutOptional, type Id, type Type } from "../model/type.js";
-import type { Check, ChecksumAlgorithm, ListWire, SizedWire, Wire } from "../model/wire.js";
+import type { Check, ChecksumAlgorithm, Wire } from "../model/wire.js";
 import type { Frame } from "./draft.js";
 import type { Formulas } from "./formulas.js";
-import { givenBytes, givenInteger } from "./given.js";
+import { givenInteger } from "./given.js";
 import { boundsOf, readInteger, writeInteger, type IntegerWire } from "./integers.js";
 import { unmap, writeLeaf } from "./leaves.js";
+import { writeList, writeSized } from "./measured.js";
 import type { Pass } from "./pass.js";
 import { OVERLAY, RecordWriter } from "./record-writer.js";
-import { Unfit, describeGiven } from "./refusal.js";
+import { Unfit } from "./refusal.js";
 
 type WireOf<Kind> = Extract<Wire, { kind: Kind }>;
 
@@ -28,7 +28,6 @@ export interface WriteContext {
   readonly checksums: ReadonlyMap<string, ChecksumAlgorithm>;
   /** Fill nothing in, and stop without complaint at the first field that is not given. */
   readonly prefix?: boolean;
-  readonly compressNames?: boolean;
 }
 
 /** A value to write, and where it belongs. */
@@ -44,11 +43,10 @@ export interface Slot {
 /** Writes values as their wires lay them out, and returns them as the spec's expressions see them. */
 export class WireWriter {
   readonly prefix: boolean;
-  readonly dnsNames: Map<string, number> | undefined;
-  /** Whether some value is shorter than the size that was given for it. */
-  isPadded = false;
+  /** Whether a DNS name may end in a pointer here. */
+  compressNames = true;
   /** The records in the innermost sized region. */
-  private region: Frame[] = [];
+  region: Frame[] = [];
   private depth = 0;
 
   constructor(
@@ -56,7 +54,6 @@ export class WireWriter {
     readonly context: WriteContext,
   ) {
     this.prefix = context.prefix ?? false;
-    this.dnsNames = context.compressNames ? new Map() : undefined;
   }
 
   /** Writes a whole message. A parameter with no value is a blank. */
@@ -93,13 +90,13 @@ export class WireWriter {
       case "record":
         return this.record(wire, slot);
       case "list":
-        return this.list(wire, slot);
+        return writeList(wire, slot, this);
       case "choice":
         return this.choice(wire, slot);
       case "optional":
         return this.optional(wire, slot);
       case "sized":
-        return this.sized(wire, slot);
+        return writeSized(wire, slot, this);
       case "checked": {
         const value = this.write(wire.inner, slot);
         if (value !== undefined)
@@ -152,7 +149,7 @@ export class WireWriter {
     return bits <= this.context.limits.frameBytes * 8;
   }
 
-  private skip(bits: bigint, { path }: Slot): void {
+  skip(bits: bigint, { path }: Slot): void {
     if (!this.isWithinLimit(bits))
       this.pass.refuse(path, `its padding is longer than ${this.context.limits.frameBytes} bytes`);
     else if (bits > 0n) this.pass.writer.seek(this.pass.writer.position + Number(bits));
@@ -247,112 +244,6 @@ export class WireWriter {
     return frame.struct;
   }
 
-  private list(wire: ListWire, slot: Slot): Value {
-    const { pass } = this;
-    const { frame, path, field } = slot;
-    const isEmpty = wire.count && !pass.isOpen(wire.count, frame) && pass.integer(wire.count, frame) === 0n;
-    const given = slot.given ?? (isEmpty ? [] : undefined);
-    const isBytes = typeof given === "string" || given instanceof Uint8Array;
-    const elements: unknown =
-      isBytes && wire.elementType.kind === "int" && wire.elementType.bits === 8
-        ? [...givenBytes(given)]
-        : given;
-    if (!Array.isArray(elements))
-      throw new Unfit(
-        given === undefined ? "is missing" : `expected an array, found ${describeGiven(given)}`,
-      );
-    const most = Math.min(wire.capacity ?? Infinity, this.context.limits.elements);
-    if (elements.length > most)
-      throw new Unfit(`expected at most ${most} elements, found ${elements.length}`);
-    const values = Array.from(elements, (element: unknown, index) =>
-      this.write(wire.element, {
-        ...slot,
-        type: wire.elementType,
-        path: `${path}[${index}]`,
-        given: element ?? undefined,
-      }),
-    );
-    if (wire.count)
-      this.measure(
-        wire.count,
-        BigInt(elements.length),
-        slot,
-        (count) => `${count} element${count === 1n ? "" : "s"}`,
-      );
-    return values;
-  }
-
-  private sized(wire: SizedWire, slot: Slot): Value {
-    const { pass } = this;
-    const { writer } = pass;
-    const wanted = pass.isOpen(wire.bits, slot.frame) ? undefined : pass.integer(wire.bits, slot.frame);
-    const empty =
-      wire.inner.kind === "bytes" ? Bytes.of(new Uint8Array()) : wire.inner.kind === "list" ? [] : undefined;
-    const [start, outer, problems] = [writer.position, this.region, pass.problems.length];
-    this.region = [];
-    const value = this.write(
-      wire.inner,
-      slot.given === undefined && wanted === 0n ? { ...slot, given: empty } : slot,
-    );
-    const used = (): bigint => BigInt(writer.position - start);
-    if (
-      wire.fit === "padded" &&
-      !wire.tolerant &&
-      !pass.blanksOf(wire.bits, slot.frame).some((blank) => pass.isFree(blank, wire.bits))
-    ) {
-      const spare = (pass.integer(wire.bits, slot.frame) ?? 0n) - used();
-      this.isPadded ||= spare > 0n;
-      this.skip(spare, slot);
-    }
-    pass.closeRegion(this.region, writer.position);
-    this.region = outer;
-    const mayBeShort = wire.tolerant || wire.fit === "free";
-    if (
-      (mayBeShort && wanted !== undefined && used() <= wanted) ||
-      (value === undefined && pass.problems.length > problems)
-    )
-      return value;
-    this.measure(
-      wire.bits,
-      used(),
-      slot,
-      (bits) => (bits % 8n === 0n ? `${bits / 8n} byte${bits === 8n ? "" : "s"}` : `${bits} bits`),
-      start,
-    );
-    return value;
-  }
-
-  /** Makes a size or count equal to what was written, or refuses the difference. `start` is where the decoder evaluates it. */
-  private measure(
-    expr: Expr,
-    actual: bigint,
-    { frame, path, field }: Slot,
-    describe: (amount: bigint) => string,
-    start?: number,
-  ): void {
-    const { pass } = this;
-    const { writer } = pass;
-    const end = writer.position;
-    writer.position = start ?? end;
-    const stuck = pass.equate(expr, frame, actual);
-    const wanted = pass.integer(expr, frame);
-    writer.position = end;
-    if (stuck) pass.refuse(path, `no value of ${stuck.path} gives ${describe(actual)}`, field.at);
-    else if (wanted !== undefined && wanted !== actual) {
-      const names = new Set(
-        this.context.formulas.of(expr).reads.map((chain) => chain.join(".").replace(/^\^/, "")),
-      );
-      const because =
-        names.size > 0 ? `, as ${[...names].join(" and ")} say${names.size === 1 ? "s" : ""}` : "";
-      pass.refuse(
-        path,
-        `expected ${describe(wanted)}${because}, found ${describe(actual)}`,
-        field.at,
-        pass.blanksOf(expr, frame),
-      );
-    }
-  }
-
   private optional({ when, inner }: WireOf<"optional">, slot: Slot): Value {
     const { pass } = this;
     const isGiven = slot.given !== undefined;
@@ -365,24 +256,17 @@ export class WireWriter {
   /** Where the conditions do not decide, the first case that can hold the value is taken. */
   private choice({ cases, tries }: WireOf<"choice">, slot: Slot): Value {
     const { pass } = this;
-    const { writer, problems, written } = pass;
+    const { problems } = pass;
     const possible = cases.filter(({ when }) => !when || !pass.isRuledOut(when, slot.frame));
     for (const [index, { when, wire }] of possible.entries()) {
-      const before = {
-        position: writer.position,
-        length: writer.length,
-        problems: problems.length,
-        written: written.length,
-      };
+      const [known, rewind] = [problems.length, pass.checkpoint()];
       const value = this.write(wire, slot);
       const isCertain = !tries && (!when || !pass.isOpen(when, slot.frame));
-      if (isCertain || problems.length === before.problems || index === possible.length - 1) {
+      if (isCertain || problems.length === known || index === possible.length - 1) {
         if (when) pass.require(when, slot.frame);
         return value;
       }
-      writer.rewind(before.position, before.length);
-      problems.length = before.problems;
-      written.length = before.written;
+      rewind();
     }
     throw new Unfit("the other fields select none of its alternatives");
   }

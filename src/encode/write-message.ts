@@ -13,9 +13,6 @@ export interface Written {
   /** Whether it is a whole message. */
   readonly finished: boolean;
   readonly problems: readonly EncodeProblem[];
-  /** Whether it has names that compression could shorten. */
-  readonly hasNames: boolean;
-  readonly isPadded: boolean;
 }
 
 /** Each level of nested lengths or checksums may take a pass; more than this means that they chase each other. */
@@ -42,8 +39,6 @@ export function writeMessage(
       frame,
       finished,
       problems: problemsOf(pass),
-      hasNames: Boolean(wires.dnsNames?.size),
-      isPadded: wires.isPadded,
     };
   }
 }

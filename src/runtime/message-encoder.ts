@@ -37,26 +37,15 @@ export class MessageEncoder {
     parameters: ReadonlyMap<string, Value> = this.options.parameters ?? new Map(),
   ): Uint8Array {
     const { host } = this.record;
-    let written = this.attempt(value, parameters, true);
-    // The lengths that came with the value may count names that were written out in full.
-    if (written.hasNames && (written.problems.length > 0 || written.isPadded)) {
-      const inFull = this.attempt(value, parameters, false);
-      if (inFull.problems.length === 0) written = inFull;
-    }
-    if (written.problems.length > 0) throw new EncodeError(this.record.name, written.problems);
+    this.decoder.engine.freshTape();
+    const written = writeMessage(this.context, this.record.id, value, parameters);
+    // What a host function writes, only its counterpart can read.
+    const problems = written.problems.length > 0 || host ? written.problems : this.readBack(written);
+    if (problems.length > 0) throw new EncodeError(this.record.name, problems);
     if (!host) return written.bytes;
     const fields = toPlain(written.frame.struct);
     const bytes = host.write ? this.callHost(host.write, undefined, fields) : written.bytes;
     return host.afterWrite ? this.callHost(host.afterWrite, bytes, bytes, fields) : bytes;
-  }
-
-  private attempt(value: unknown, parameters: ReadonlyMap<string, Value>, compressNames: boolean): Written {
-    this.decoder.engine.freshTape();
-    const written = writeMessage({ ...this.context, compressNames }, this.record.id, value, parameters);
-    // What a host function writes, only its counterpart can read.
-    return written.problems.length > 0 || this.record.host
-      ? written
-      : { ...written, problems: this.readBack(written) };
   }
 
   private readBack({ bytes, frame: { struct } }: Written): EncodeProblem[] {

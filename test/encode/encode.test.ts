@@ -147,7 +147,7 @@ describe("what is left out is filled in", () => {
       { A: [1, 2] },
       "0200010002",
     ],
-    ["a compressed name's length", NAMES, { A: "a.bc", B: "x.bc" }, "016102626300" + "04" + "0178c002"],
+    ["a name's length", NAMES, { A: "a.bc", B: "x.bc" }, "016102626300" + "06" + "017802626300"],
   ])("%s", (_, spec, value, hex) => expect(encode(spec, value)).toBe(hex));
 
   it("a checksum whose algorithm the user names (RFC 1071, section 3)", () => {
@@ -176,7 +176,8 @@ describe("values", () => {
       "c3a93b01",
     ],
     [opn("([|K == 1|] byte | [|K == 2|] ushort) X;".replace(/^/, "byte K; ")), { K: 2, X: 5 }, "020005"],
-    [NAMES, { A: "a.bc", L: 6, B: "x.bc" }, "016102626300" + "06" + "017802626300"],
+    [NAMES, { A: "a.bc", L: 4, B: "x.bc" }, "016102626300" + "04" + "0178c002"],
+    [opn("DNSString A; DNSString B;"), { A: "a.bc", B: "a.bc" }, "016102626300" + "c000"],
   ])("%#", (spec, value, hex) => expect(encode(spec, value)).toBe(hex));
 
   it("go through APT's out function and external writer", () => {
