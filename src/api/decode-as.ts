@@ -15,14 +15,14 @@ import {
   type Parameters,
   type ParameterValue,
 } from "./parameters.js";
-import type { Specs } from "./specs.js";
+import type { SpecSet } from "./spec-set.js";
 
 const RULE = /^\s*([\w.-]+)\s*==?\s*(\w+)(?:([-:])(\w+))?\s*,\s*([^(\s]+)\s*(?:\((.*)\))?\s*$/;
 /** As a parameter's value: the bytes in the payload. */
 const PAYLOAD_LENGTH = "length";
 
 /** Table entries from rules such as `udp.port==9000,My::Packet` and `tcp.port==80-89,Segment(Size=length)`. */
-export function attachmentsOf(specs: Specs, rules: readonly string[], shared: Parameters): AttachmentDef[] {
+export function attachmentsOf(specs: SpecSet, rules: readonly string[], shared: Parameters): AttachmentDef[] {
   const { program } = specs;
   const unused = new Set(Object.keys(shared));
   const attachments = rules.map((rule) => {
@@ -62,7 +62,7 @@ export function attachmentsOf(specs: Specs, rules: readonly string[], shared: Pa
   return attachments;
 }
 
-function argumentOf(specs: Specs, field: FieldDef, given: ParameterValue): Expr {
+function argumentOf(specs: SpecSet, field: FieldDef, given: ParameterValue): Expr {
   const { type } = field;
   if (type.kind === "int" && given === PAYLOAD_LENGTH) {
     return {

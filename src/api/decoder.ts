@@ -3,12 +3,13 @@ import type { Diagnostic } from "../decode/diagnostic.js";
 import { Struct } from "../interpret/struct.js";
 import type { Value } from "../interpret/value.js";
 import type { RecordDef } from "../model/record.js";
-import { CHECKSUM_ALGORITHMS, type ChecksumAlgorithm } from "../model/wire.js";
+import type { ChecksumAlgorithm } from "../model/wire.js";
 import { toJson } from "../output/escape.js";
 import { Members } from "../output/members.js";
 import { PlainMaker, type PlainRecord, type PlainValue } from "../output/plain.js";
 import { MessageDecoder, type DecodedMessage } from "../runtime/message-decoder.js";
 import { didYouMean } from "../syntax/suggest.js";
+import { checksumsOf } from "./checksums.js";
 import { UsageError } from "./errors.js";
 import { findType } from "./find-type.js";
 import { findByName, matchParameters, parameterValue, type Parameters } from "./parameters.js";
@@ -162,35 +163,4 @@ export class Decoder {
         given === undefined ? undefined : parameterValue(this.specs.program, field, given),
     );
   }
-}
-
-export function checksumsOf(
-  specs: Specs,
-  given: Readonly<Record<string, string>> = {},
-): Map<string, ChecksumAlgorithm> {
-  const declared = specs.modules.flatMap(({ records }) =>
-    records.flatMap(({ checksums }) => checksums ?? []),
-  );
-  return new Map(
-    Object.entries(given).map(([name, text]) => {
-      const algorithm = CHECKSUM_ALGORITHMS.find((each) => each === text);
-      if (!algorithm)
-        throw new UsageError(
-          `no checksum algorithm is called "${text}"`,
-          `there are ${CHECKSUM_ALGORITHMS.join(", ")}`,
-        );
-      const names = [...new Set(declared.map((each) => each.name))];
-      const wanted = name.toLowerCase();
-      const exact = names.filter((each) => each.toLowerCase() === wanted);
-      const found =
-        exact.length > 0
-          ? exact
-          : names.filter((each) => [".", "::"].some((joint) => each.toLowerCase().endsWith(joint + wanted)));
-      if (found.length === 1) return [found[0], algorithm];
-      throw new UsageError(
-        `"${name}" does not name one checksum`,
-        `the specs have ${names.join(", ") || "none"}`,
-      );
-    }),
-  );
 }

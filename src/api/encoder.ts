@@ -1,7 +1,8 @@
 import type { Value } from "../interpret/value.js";
 import type { RecordDef } from "../model/record.js";
 import { MessageEncoder } from "../runtime/message-encoder.js";
-import { checksumsOf, type DecoderOptions } from "./decoder.js";
+import { checksumsOf } from "./checksums.js";
+import type { DecoderOptions } from "./decoder.js";
 import { findType } from "./find-type.js";
 import { namedParameters, parameterValue, type Parameters } from "./parameters.js";
 import type { Specs } from "./specs.js";

@@ -4,16 +4,16 @@ import { RecordCatalogue } from "../runtime/catalogue.js";
 import { typesNamed, typesOfProtocol } from "../runtime/decode-as.js";
 import { didYouMean } from "../syntax/suggest.js";
 import { UsageError } from "./errors.js";
-import type { Specs } from "./specs.js";
+import type { SpecSet } from "./spec-set.js";
 
 const MOST_LISTED = 12;
 
-export function isUsersOwn(specs: Specs, { id }: { id: string }): boolean {
+export function isUsersOwn(specs: SpecSet, { id }: { id: string }): boolean {
   return specs.modules.some((module) => module.id === moduleOf(id));
 }
 
 /** The one decodable type of this name. The user's own types go before the bundled ones. */
-export function findType(specs: Specs, name: string): RecordOutline {
+export function findType(specs: SpecSet, name: string): RecordOutline {
   const own = RecordCatalogue.of(specs.program).records.filter(
     (record) => record.decodable && isUsersOwn(specs, record),
   );

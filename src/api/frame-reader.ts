@@ -6,10 +6,10 @@ import type { Demand } from "../runtime/demand.js";
 import { Dissector, type DissectorOptions } from "../runtime/dissector.js";
 import type { Frame } from "../runtime/frame.js";
 import { attachmentsOf } from "./decode-as.js";
-import { checksumsOf } from "./decoder.js";
+import { checksumsOf } from "./checksums.js";
 import { compileFilter, type Filter } from "../filter/index.js";
 import type { Parameters } from "./parameters.js";
-import type { Specs } from "./specs.js";
+import type { SpecSet } from "./spec-set.js";
 
 export interface DissectOptions {
   /** A display filter, in Wireshark's syntax. */
@@ -33,7 +33,7 @@ export class FrameReader {
   readonly dissector: Dissector;
   private readonly filter: Filter | undefined;
 
-  constructor(specs: Specs, options: DissectOptions, demand: Demand, observers: Observers = {}) {
+  constructor(specs: SpecSet, options: DissectOptions, demand: Demand, observers: Observers = {}) {
     const filter = (this.filter = options.filter?.trim()
       ? compileFilter(options.filter, specs.catalog)
       : undefined);

@@ -9,7 +9,7 @@ import { fromHex } from "../primitives/hex.js";
 import { didYouMean } from "../syntax/suggest.js";
 import { UsageError } from "./errors.js";
 import { isUsersOwn } from "./find-type.js";
-import type { Specs } from "./specs.js";
+import type { SpecSet } from "./spec-set.js";
 
 /** Text is read as the parameter's type asks: a number, a boolean, an enumeration's literal, or bytes in hex. */
 export type ParameterValue = number | bigint | boolean | string | Uint8Array;
@@ -17,7 +17,7 @@ export type Parameters = Readonly<Record<string, ParameterValue>>;
 
 /** Pairs each parameter of a type with what was given for it. A bundled type's are zero if left out. */
 export function matchParameters(
-  specs: Specs,
+  specs: SpecSet,
   record: RecordDef,
   given: Parameters,
 ): [FieldDef, ParameterValue | undefined][] {

@@ -10,7 +10,7 @@ import { TimeColumn, type TimeFormat } from "../output/times.js";
 import { TreeWriter, writeBuffers } from "../output/tree.js";
 import { EVERYTHING, type Demand } from "../runtime/demand.js";
 import type { Frame } from "../runtime/frame.js";
-import type { Specs } from "./specs.js";
+import type { SpecSet } from "./spec-set.js";
 
 export const PRINT_FORMATS = ["text", "json", "ndjson", "fields"] as const;
 
@@ -42,12 +42,12 @@ export interface Printer {
 const NEWLINE = 0x0a;
 const BARE = { head: "", tail: "", separatorLength: 0 };
 
-export function createPrinter(specs: Specs, options: PrintOptions): Printer {
+export function createPrinter(specs: SpecSet, options: PrintOptions): Printer {
   if (options.format === "fields") return fieldsPrinter(specs, options);
   return options.format === "text" ? textPrinter(specs, options) : jsonPrinter(specs, options);
 }
 
-function jsonPrinter({ program }: Specs, { format, file }: PrintOptions): Printer {
+function jsonPrinter({ program }: SpecSet, { format, file }: PrintOptions): Printer {
   const json = new JsonWriter(new Members(program, "layer"), file);
   const separator = new Literal(",\n");
   const asLine = (out: TextBuffer, frame: Frame): void => {
@@ -63,7 +63,7 @@ function jsonPrinter({ program }: Specs, { format, file }: PrintOptions): Printe
     : { head: "[", tail: "\n]\n", separatorLength: 1, demand: EVERYTHING, print: asElement };
 }
 
-function textPrinter({ program }: Specs, options: PrintOptions): Printer {
+function textPrinter({ program }: SpecSet, options: PrintOptions): Printer {
   const palette = paletteOf(options.colour);
   const summary = options.summary ? new Summary(program) : null;
   const tree = options.tree ? new TreeWriter(new Members(program, "layer"), palette) : null;
@@ -83,13 +83,13 @@ function textPrinter({ program }: Specs, options: PrintOptions): Printer {
   return { ...BARE, demand: EVERYTHING, print };
 }
 
-function fieldsPrinter(specs: Specs, { fields: names, rows, time }: PrintOptions): Printer {
+function fieldsPrinter(specs: SpecSet, { fields: names, rows, time }: PrintOptions): Printer {
   const { program, catalog } = specs;
   const aggregator = new Literal(rows.aggregator);
   const columns = names.map(
     (name) =>
       derivedColumn(name, program, time, catalog.resolve("frame.time_epoch")) ??
-      new ValueColumn(program, specs.field(name).handle, rows.occurrence, aggregator),
+      new ValueColumn(program, specs.handle(name), rows.occurrence, aggregator),
   );
   const fields = columns.flatMap(({ field }) => field ?? []);
   const writer = new RowWriter(columns, rows);

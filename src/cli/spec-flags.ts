@@ -1,6 +1,7 @@
-import type { Specs } from "../api/specs.js";
+import type { SpecSet } from "../api/spec-set.js";
+import { Specs } from "../api/specs.js";
 import { DEFAULT_LIMITS, type Limits } from "../limits.js";
-import { loadSpecs, type LoadOptions } from "../node/load-specs.js";
+import { loadSpecSet, type LoadOptions } from "../node/load-specs.js";
 import { stderr } from "../node/output-file.js";
 import { renderProblem } from "../syntax/problem.js";
 import { parseCount } from "./arguments.js";
@@ -45,7 +46,15 @@ export async function loadFlaggedSpecs(
   options: SpecFlagOptions,
   paths: readonly string[] = [],
 ): Promise<Specs> {
-  const specs = await loadSpecs([...paths, ...options.spec], loadOptionsOf(options));
+  const set = await loadFlaggedSpecSet(options, paths);
+  return new Specs(set, set.options);
+}
+
+export async function loadFlaggedSpecSet(
+  options: SpecFlagOptions,
+  paths: readonly string[] = [],
+): Promise<SpecSet> {
+  const specs = await loadSpecSet([...paths, ...options.spec], loadOptionsOf(options));
   for (const problem of specs.problems) if (problem.level === "warning") stderr.line(renderProblem(problem));
   return specs;
 }

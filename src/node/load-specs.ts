@@ -4,7 +4,8 @@ import { UsageError } from "../api/errors.js";
 import { languageOf, type FrontEnds, type Language } from "../api/languages.js";
 import { Library } from "../api/library.js";
 import { linkSpecs, parseSpecs } from "../api/link.js";
-import { Specs, type SpecOptions } from "../api/specs.js";
+import { SpecSet, type SpecOptions } from "../api/spec-set.js";
+import { Specs } from "../api/specs.js";
 import type { FrontEnd } from "../lang/front-end.js";
 import { DEFAULT_LIMITS } from "../limits.js";
 import type { DiagnosticLevel } from "../model/wire.js";
@@ -29,12 +30,17 @@ export async function loadSpecs(
   paths: string | readonly string[] = [],
   options: LoadOptions = {},
 ): Promise<Specs> {
+  const set = await loadSpecSet(paths, options);
+  return new Specs(set, set.options);
+}
+
+export async function loadSpecSet(paths: string | readonly string[], options: LoadOptions): Promise<SpecSet> {
   const files = diskFiles(options);
   const entries = files.entries([paths].flat());
   const bundled = options.builtin === false ? undefined : (library ??= openLibrary());
   const linked = linkSpecs(entries, await loadFrontEnds(entries), files, bundled);
   const host = typeof options.host === "string" ? await importHost(options.host) : options.host;
-  return new Specs(linked, { ...options, host, log: options.log ?? logFromSpec });
+  return new SpecSet(linked, { ...options, host, log: options.log ?? logFromSpec });
 }
 
 /** Reads specs for their syntax alone. */

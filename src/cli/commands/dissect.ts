@@ -1,9 +1,11 @@
 import { defineCommand } from "../command.js";
 import { OUTPUT_FLAGS, printOptionsOf } from "../dissect/flags.js";
+import { follow } from "../dissect/follow.js";
 import { FILE_FLAGS, openFiles, pathsOf } from "../dissect/open-files.js";
 import { runPipeline } from "../dissect/pipeline.js";
 import { threadCount } from "../dissect/thread-count.js";
-import { loadFlaggedSpecs } from "../spec-flags.js";
+import { printInThreads } from "../dissect/threads.js";
+import { loadFlaggedSpecSet } from "../spec-flags.js";
 
 export const command = defineCommand({
   usage: "FILE…",
@@ -28,15 +30,13 @@ export const command = defineCommand({
 
   async run(options, operands) {
     const paths = pathsOf(options, operands);
-    const specs = await loadFlaggedSpecs(options);
+    const specs = await loadFlaggedSpecSet(options);
     if (options.follow !== undefined) {
-      const { follow } = await import("../dissect/follow.js");
       return follow(specs, openFiles(paths, specs, options.tail), options.follow, options, options.tail);
     }
     const printing = printOptionsOf(options);
     const threads = await threadCount(paths, options, printing);
     if (printing && threads > 1) {
-      const { printInThreads } = await import("../dissect/threads.js");
       return printInThreads(specs, paths[0], options, printing, threads);
     }
     return runPipeline(specs, openFiles(paths, specs, options.tail), options, {

@@ -1,6 +1,6 @@
 import { UsageError } from "../../api/errors.js";
 import { FrameReader } from "../../api/frame-reader.js";
-import type { Specs } from "../../api/specs.js";
+import type { SpecSet } from "../../api/spec-set.js";
 import type { Capture } from "../../capture/capture.js";
 import { Bytes } from "../../interpret/bytes.js";
 import { moduleOf } from "../../model/type.js";
@@ -22,7 +22,7 @@ const [TAB, NEWLINE, RETURN, DOT] = [0x09, 0x0a, 0x0d, 0x2e];
 
 /** Prints what both sides of one conversation sent, in order. Any protocol with a field `NAME.stream` will do. */
 export async function follow(
-  specs: Specs,
+  specs: SpecSet,
   captures: readonly Capture[],
   request: string,
   options: ReadingOptions,
@@ -53,7 +53,7 @@ export async function follow(
 }
 
 function consumerOf(
-  specs: Specs,
+  specs: SpecSet,
   options: ReadingOptions,
   protocol: string,
   number: number,
@@ -61,12 +61,12 @@ function consumerOf(
   onFound: () => void,
 ): FrameConsumer {
   const finder = new PeerFinder(specs.program);
-  const stream = specs.field(`${protocol}.stream`).handle;
+  const stream = specs.handle(`${protocol}.stream`);
   // A protocol whose rules open tables reassembles its payloads; any other sends them one by one.
   const isReassembled = typesOfProtocol(specs.program, protocol).some(
     ({ id }) => specs.program.outline(moduleOf(id)).tables.length > 0,
   );
-  const payload = isReassembled ? undefined : specs.field(`${protocol}.payload`).handle;
+  const payload = isReassembled ? undefined : specs.handle(`${protocol}.payload`);
   let followed: { duplex: Duplex; client: string; server: string } | undefined;
 
   /** The layer of the wanted stream; in a tunnel, that is not always the innermost. */

@@ -1,5 +1,5 @@
 import { UsageError } from "../../api/errors.js";
-import type { Specs } from "../../api/specs.js";
+import type { SpecSet } from "../../api/spec-set.js";
 import type { Capture } from "../../capture/capture.js";
 import { openCapture } from "../../node/open-capture.js";
 
@@ -14,7 +14,7 @@ export function pathsOf(options: { readonly read: string[] }, operands: readonly
 }
 
 /** With `tail`, the last file is followed until Ctrl-C, which then ends the run in good order. */
-export function openFiles(paths: readonly string[], { limits }: Specs, tail = false): Capture[] {
+export function openFiles(paths: readonly string[], { limits }: SpecSet, tail = false): Capture[] {
   const stop = tail ? new AbortController() : undefined;
   if (stop) for (const signal of ["SIGINT", "SIGTERM"]) process.once(signal, () => stop.abort());
   return paths.map((path, index) =>

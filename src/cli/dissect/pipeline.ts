@@ -1,6 +1,6 @@
 import { FrameReader } from "../../api/frame-reader.js";
 import { createPrinter } from "../../api/printer.js";
-import type { Specs } from "../../api/specs.js";
+import type { SpecSet } from "../../api/spec-set.js";
 import type { FrameBatch } from "../../capture/batch.js";
 import type { Capture } from "../../capture/capture.js";
 import { CaptureFile, type Ring } from "../../node/capture-file.js";
@@ -31,7 +31,7 @@ export function countOf({ count }: ReadingOptions): number {
 
 /** Filters, prints, writes and judges the frames of captures as the flags say. Returns the exit code. */
 export async function runPipeline(
-  specs: Specs,
+  specs: SpecSet,
   captures: readonly Capture[],
   options: OutputOptions,
   setup: PipelineSetup = {},

@@ -2,7 +2,7 @@ import { parentPort, workerData } from "node:worker_threads";
 import { FrameReader } from "../../api/frame-reader.js";
 import { createPrinter } from "../../api/printer.js";
 import { CaptureError } from "../../capture/capture.js";
-import { loadSpecs } from "../../node/load-specs.js";
+import { loadSpecSet } from "../../node/load-specs.js";
 import { openCapture } from "../../node/open-capture.js";
 import { stdout } from "../../node/output-file.js";
 import type { Frame } from "../../runtime/frame.js";
@@ -20,7 +20,7 @@ async function print({
   count,
   shared,
 }: PrintJob): Promise<void> {
-  const specs = await loadSpecs(specPaths, { ...loading, log: () => undefined });
+  const specs = await loadSpecSet(specPaths, { ...loading, log: () => undefined });
   const printer = createPrinter(specs, printing);
   const reader = new FrameReader(specs, dissecting, printer.demand);
   const turns = new Turns(shared, stdout, printer);

@@ -1,8 +1,7 @@
 import { once } from "node:events";
-import { Worker } from "node:worker_threads";
 import { FrameReader, type DissectOptions } from "../../api/frame-reader.js";
 import { createPrinter, type PrintOptions } from "../../api/printer.js";
-import type { Specs } from "../../api/specs.js";
+import type { SpecSet } from "../../api/spec-set.js";
 import { installedFile } from "../../node/installation.js";
 import type { LoadOptions } from "../../node/load-specs.js";
 import { stdout } from "../../node/output-file.js";
@@ -27,7 +26,7 @@ export interface PrintJob {
 
 /** Prints one file with this thread and `threads - 1` others. Returns the exit code. */
 export async function printInThreads(
-  specs: Specs,
+  specs: SpecSet,
   path: string,
   options: OutputOptions,
   printing: PrintOptions,
@@ -46,6 +45,7 @@ export async function printInThreads(
     count,
     shared: sharedTurns(),
   };
+  const { Worker } = await import("node:worker_threads");
   stdout.write(printer.head);
   const workers = Array.from(
     { length: threads - 1 },
