@@ -96,7 +96,7 @@ export class FieldCatalog {
   }
 
   private qualified(name: string): Site[] {
-    return this.records.records.flatMap((record): Site[] => {
+    const sites = this.records.records.flatMap((record): Site[] => {
       const prefix = dotted(record.name).toLowerCase();
       if (name === prefix) return [{ record: record.id, type: BYTES, display: undefined }];
       if (!name.startsWith(`${prefix}.`)) return [];
@@ -111,6 +111,8 @@ export class FieldCatalog {
       }
       return [this.siteOf(record, chain[0], chain.slice(1))];
     });
+    // A record declared inside another is also reached through that one's field, and must count once.
+    return sites.filter((outer) => !sites.some(({ record }) => record?.startsWith(`${outer.record}.`)));
   }
 
   private siteOf(record: RecordOutline, field: FieldDef, inner: FieldDef[]): Site {

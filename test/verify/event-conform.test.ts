@@ -45,6 +45,15 @@ async function deviations(bytes, options = { map }, spec = text) {
   return found;
 }
 
+it("names a branch's fields in a dissected capture, each once", () => {
+  const file = join(folderWith({ "a.pcap": capture([CHUNK_0, ACK_1]) }), "a.pcap");
+  const dissect = (...flags) =>
+    wirelens(["dissect", file, "--spec", SPEC, "-d", "udp.port==7100,Message", "-T", "fields", ...flags])
+      .lines;
+  expect(dissect("-e", "parcel.Message.Chunk.size", "-e", "parcel.Message.Ack.turn")).toEqual(["2\t", "\t1"]);
+  expect(dissect("-e", "frame.number", "-Y", "parcel.Message.Ack")).toEqual(["2"]);
+});
+
 describe("a capture against a wirespec machine", () => {
   it("conforms when every message is allowed", async () => {
     expect(await deviations(capture(GOOD))).toEqual([undefined]);
