@@ -89,6 +89,24 @@ describe("HTTP", () => {
     expect(columns(frames, "http.response.code", "tls.record.length").slice(1, 3)).toEqual(["200|", "|2"]);
   });
 
+  it("passes over a stray line break between requests", async () => {
+    const frames = await converse([">POST /1 HTTP/1.1\nContent-Length: 1\n\nx\n", ">GET /2 HTTP/1.1\n\n"]);
+    expect(columns(frames, "http.request.method").slice(0, 2)).toEqual(["POST", "GET"]);
+    expect(frames.flatMap(faultsOf)).toEqual([]);
+  });
+
+  it("does not pair a response with a request whose own response began before the capture", async () => {
+    const { client, server } = connection(80);
+    const frames = await dissect([
+      client.send(text("GET /1 HTTP/1.1\r\n\r\n")),
+      server.send(text("the end of a body\n")),
+      client.send(text("GET /2 HTTP/1.1\r\n\r\n")),
+      server.send(text("HTTP/1.1 304 Not Modified\r\n\r\n")),
+    ]);
+    expect(columns(frames, "http.request_in")).toEqual(["", "", "", "3"]);
+    expect(frames.flatMap(faultsOf)).toEqual([]);
+  });
+
   it("claims no other protocol on its port", async () => {
     const frames = await converse(["<220 ready\n", ">HELO example.org\n", ">OPTIONS * RTSP/1.0\n\n"]);
     expect(frames.flatMap((frame) => frame.layers.map(({ name }) => name))).not.toContain("http");

@@ -9,6 +9,7 @@ interface Packet {
   link?: number;
   /** Bytes that the snap length leaves. */
   captured?: number;
+  seconds?: number;
 }
 
 interface Sample extends Packet {
@@ -30,12 +31,17 @@ export async function dissect(
 ) {
   const specs = spec ? compile([{ name: "user.opn", text: spec }]) : bundled;
   const input = packets.map((packet, index) => {
-    const { frame, link, captured }: Packet = packet instanceof Uint8Array ? { frame: packet } : packet;
+    const {
+      frame,
+      link,
+      captured,
+      seconds = 1,
+    }: Packet = packet instanceof Uint8Array ? { frame: packet } : packet;
     return {
       data: frame.subarray(0, captured),
       length: frame.length,
       link,
-      seconds: 1,
+      seconds,
       nanoseconds: index * 1e6,
     };
   });

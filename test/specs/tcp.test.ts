@@ -93,6 +93,27 @@ describe("connections", () => {
     expect(columns(frames.slice(4), "tcp.seq", "tcp.ack")).toEqual(["0|0", "0|1", "1|1"]);
   });
 
+  it("keeps the stream number when the server answers a repeated SYN with another number", async () => {
+    const [syn, first] = connection(7000).handshake;
+    const [, second, ack] = connection(7000, { serverStart: 88 }).handshake;
+    const frames = await dissect([syn, first, syn, second, ack]);
+    expect(columns(frames.slice(3), "tcp.stream", "tcp.seq", "tcp.ack")).toEqual(["0|0|1", "0|1|1"]);
+  });
+
+  it("keeps the number of a connection that is quiet for a day, and exact times after years", async () => {
+    const { client, handshake } = connection(7000);
+    const frames = await dissect([
+      handshake[0],
+      { frame: handshake[1], seconds: 1.6e9 },
+      { frame: handshake[2], seconds: 1.6e9 },
+      { frame: client.send("01"), seconds: 1.6e9 + 86400 },
+    ]);
+    expect(columns(frames.slice(2), "tcp.stream", "tcp.time_delta")).toEqual([
+      "0|0.001000000",
+      "0|86400.001000000",
+    ]);
+  });
+
   it("scales windows and shows SACK edges as relative numbers", async () => {
     const { client, server } = connection(7000);
     [client.next, server.next] = [1000, 9000];
@@ -242,6 +263,28 @@ describe("reassembly", () => {
       );
     },
   );
+
+  it("decodes data that follows a reset", async () => {
+    const { client, server, handshake } = connection(443);
+    const record = bytes("17 0303 0001 aa");
+    const frames = await dissect([
+      ...handshake,
+      client.send(record),
+      client.segment({ flags: RST }),
+      server.send(record),
+      client.send(record),
+    ]);
+    expect(columns(frames.slice(3), "tls.record.length")).toEqual(["1", "", "1", "1"]);
+  });
+
+  it("does not wait at a hole when the capture missed much of the other direction too", async () => {
+    const { client, server, handshake } = connection(443);
+    const record = bytes("17 0303 0001 aa");
+    const before = [...handshake, client.send(record), server.send(record)];
+    client.next += 600;
+    server.next += 100_000;
+    expect(columns(await dissect([...before, client.send(record)]), "tls.record.length").at(-1)).toBe("1");
+  });
 
   it("declares a gap when the peer acknowledges past it, and resumes at the next message", async () => {
     const { client, server, handshake } = connection(80);

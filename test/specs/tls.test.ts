@@ -2,6 +2,7 @@ import { generateKeyPairSync, sign } from "node:crypto";
 import { Duplex } from "node:stream";
 import { connect, createServer, type TlsOptions } from "node:tls";
 import { describe, expect, it } from "vitest";
+import { compile } from "wirelens";
 import { ACK, bytes, type Bytes, connection, FIN, sized, text, u16, u8 } from "./packets.js";
 import { columns, dissect, faultsOf, valuesOf } from "./samples.js";
 
@@ -51,6 +52,8 @@ describe("TLS records", () => {
     );
     const frames = await dissect([server.send(flight)]);
     expect(columns(frames, "tls.record.content_type", "tls.handshake.type")).toEqual(["22,20,22|2,14"]);
+    expect(frames[0].summary).toBe("ServerHello, ServerHelloDone, ChangeCipherSpec, Handshake");
+    expect(frames[0].text("frame.protocols")).toBe("eth:ethertype:ip:tcp:tls");
   });
 
   it("calls protected records opaque once version 1.3 is chosen", async () => {
@@ -175,6 +178,12 @@ describe("TLS decryption", () => {
     expect(values("http.file_data")).toEqual([BODY]);
     expect(values("tls.handshake.type")).toEqual(expect.arrayContaining(["11", "20"]));
     expect(decrypted.flatMap(faultsOf)).toEqual([]);
+  });
+
+  it("decrypts for a reader that asks for one field only", async () => {
+    const { frames, keyLog } = await exchange({});
+    const cursor = compile([]).cursor({ fields: ["http.request.uri"], keyLog });
+    expect(frames.map((frame) => cursor.push(frame)?.text("http.request.uri")).join("")).toBe("/secret");
   });
 
   it("finds nothing without the keys, and says when they are wrong", async () => {
