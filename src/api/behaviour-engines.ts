@@ -49,9 +49,15 @@ export function networkFunctionEngine(specs: Specs): NetworkFunctionEngine {
     function: byId(functionsOf(specs, networkFunctionIntrinsic)),
     reader(id) {
       const decoder = new MessageDecoder(program, id, { limits, demand: {} });
-      return ({ data, start, end }) => {
+      const { slots } = decoder.layout;
+      return ({ data, start, end }, extents) => {
         const { record, valid } = decoder.decode(data, start, end);
-        return valid ? record : undefined;
+        const { tape } = decoder.engine;
+        for (let index = 0; valid && index < slots.length; index++) {
+          extents[2 * index] = slots[index].start(tape, record.at) >> 3;
+          extents[2 * index + 1] = slots[index].end(tape, record.at) >> 3;
+        }
+        return valid;
       };
     },
   };

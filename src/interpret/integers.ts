@@ -14,6 +14,7 @@ const WORD = 2 ** 32;
 /** Exact results longer than this are a runaway, not a size or a count. */
 const EXACT_BITS = 65536;
 const EXACT_LIMIT = 1n << BigInt(EXACT_BITS);
+const NEGATIVE_EXACT_LIMIT = -EXACT_LIMIT;
 const POWERS = Array.from({ length: 64 }, (_, exponent) => 2 ** exponent);
 
 /** Brings any integer into the range of `type`, as two's complement does. */
@@ -87,7 +88,7 @@ export function integerOperation(operator: BinaryOperator, type: IntType, at: Pl
     const right = BigInt(b as Int);
     checkOperands(operator, left, right, at);
     const result = onBigints(left, right);
-    if (type.bits === 0 && (result > EXACT_LIMIT || result < -EXACT_LIMIT)) throw tooLong(at);
+    if (type.bits === 0 && (result > EXACT_LIMIT || result < NEGATIVE_EXACT_LIMIT)) throw tooLong(at);
     return wrap(result);
   };
   const operation: Operation = (a, b) => {

@@ -1,6 +1,4 @@
-import { fieldExtent } from "../../decode/places.js";
 import { Bytes } from "../../interpret/bytes.js";
-import type { Struct } from "../../interpret/struct.js";
 import type { Closure } from "../../interpret/value.js";
 import { headerFields, HEADERS_MODULE, packetRecords } from "../../model/network-function.js";
 import type { Program } from "../../model/program.js";
@@ -15,8 +13,8 @@ import { ANYTHING, type HeaderLayout } from "./values.js";
 export interface NetworkFunctionEngine {
   readonly program: Program;
   function(id: Id): Closure;
-  /** A reader whose result is valid until it is called again; undefined for bytes that are not the message. */
-  reader(record: Id): (bytes: Bytes) => Struct | undefined;
+  /** The reader says whether the bytes are such a record, and if so gives the start and end of each field, in bytes. */
+  reader(record: Id): (bytes: Bytes, extents: number[]) => boolean;
 }
 
 export type Contents = Pick<Packet, "depth" | "fields" | "payloadHash" | "payloadCheck">;
@@ -30,7 +28,7 @@ interface Part {
 
 interface Form {
   readonly parts: readonly Part[];
-  readonly decode: (bytes: Bytes) => Struct | undefined;
+  readonly decode: (bytes: Bytes, extents: number[]) => boolean;
 }
 
 /** The decoder finds the parts of a frame by the bundled spec of the headers; this reads and rewrites them. */
@@ -41,7 +39,7 @@ export class Headers {
   private readonly absent: number[];
   /** The spec's `Fill_FIELD(before, after)` functions, which compute checksums. */
   private readonly fillers = new Map<string, Id>();
-  private parts: readonly Part[] = [];
+  private readonly extents: number[] = [];
   private hash = 0;
   private check = 0;
 
@@ -84,26 +82,30 @@ export class Headers {
   read(frame: Bytes): Contents {
     const { data, start } = frame;
     const fields = this.absent.slice();
-    const message = this.decode(frame);
-    const { parts } = this;
+    const parts = this.partsOf(frame);
+    const { extents } = this;
     let depth = 0;
     this.hash = this.check = 0;
-    if (!message) this.mix(data, start, frame.end);
-    for (let part = 0; message && part < parts.length; part++) {
+    if (parts.length === 0) this.mix(data, start, frame.end);
+    for (let part = 0; part < parts.length; part++) {
       const { layout, passes } = parts[part];
-      const extent = fieldExtent(message, part) ?? [0, 0];
-      let at = start + (extent[0] >> 3);
-      if (passes) this.mix(data, at, start + (extent[1] >> 3));
+      let at = start + extents[2 * part];
+      if (passes) this.mix(data, at, start + extents[2 * part + 1]);
       if (!layout) continue;
       depth++;
       const { bytes, first } = layout;
       for (let index = 0; index < bytes.length; at += bytes[index++]) {
-        let value = 0;
-        for (let byte = at + bytes[index] - 1; byte >= at; byte--) value = value * 256 + data[byte];
-        fields[first + index] = value;
+        const size = bytes[index];
+        if (size === 1) fields[first + index] = data[at];
+        else if (size === 2) fields[first + index] = data[at] | (data[at + 1] << 8);
+        else {
+          fields[first + index] = 0;
+          for (let byte = at + size - 1; byte >= at; byte--)
+            fields[first + index] = fields[first + index] * 256 + data[byte];
+        }
       }
     }
-    // Thirty bits keep the hash a small integer, which a Map finds fastest.
+    // Thirty bits keep the hash a small integer, which takes no memory of its own.
     return { depth, fields, payloadHash: this.hash >>> 2, payloadCheck: this.check };
   }
 
@@ -111,12 +113,10 @@ export class Headers {
   rewrite(frame: Uint8Array, packet: Packet, { fields }: Result): Uint8Array {
     const output = new Uint8Array(frame);
     if (fields.every((value, index) => value === ANYTHING || value === packet.fields[index])) return output;
-    const message = this.decode(Bytes.of(frame));
     const open: { name: string; offset: number; bytes: number }[] = [];
-    for (const [part, { name, layout, passes }] of this.parts.entries()) {
-      const [start, end] = (message && fieldExtent(message, part)) ?? [0, 0];
-      let offset = start >> 3;
-      if (!layout && !passes) open.push({ name, offset, bytes: (end - start) >> 3 });
+    for (const [part, { name, layout, passes }] of this.partsOf(Bytes.of(frame)).entries()) {
+      let offset = this.extents[2 * part];
+      if (!layout && !passes) open.push({ name, offset, bytes: this.extents[2 * part + 1] - offset });
       if (!layout) continue;
       for (const [field, index] of layout.indices) {
         const wanted = fields[layout.first + index];
@@ -133,15 +133,10 @@ export class Headers {
     return output;
   }
 
-  /** Also sets `parts` to those of the form that fits. */
-  private decode(frame: Bytes): Struct | undefined {
-    for (const { parts, decode } of this.forms) {
-      const message = decode(frame);
-      this.parts = parts;
-      if (message) return message;
-    }
-    this.parts = [];
-    return undefined;
+  /** Those of the first form that fits, whose places are then in `extents`. */
+  private partsOf(frame: Bytes): readonly Part[] {
+    for (const form of this.forms) if (form.decode(frame, this.extents)) return form.parts;
+    return [];
   }
 
   private mix(data: Uint8Array, start: number, end: number): void {

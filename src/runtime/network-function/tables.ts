@@ -1,4 +1,5 @@
 import type { Value } from "../../interpret/value.js";
+import { type Chained, HashChains } from "./hash-chains.js";
 import { asInteger, describe, equal, fault, Handle, hashCodeOf, type Integer } from "./values.js";
 
 /** What has changed since the last packet was settled, so that a run can be tried and taken back. */
@@ -25,29 +26,28 @@ export class Journal {
   }
 }
 
-export interface Entry {
+export interface Entry extends Chained<Entry> {
   readonly table: ExpiringMap;
-  readonly code: number;
   readonly key: Value;
   readonly index: Integer;
   stamp: Integer;
   /** Its index is a guess that no output has shown, so another key may turn out to have it. */
   guessed: boolean;
-  /** The next entry with the same hash code. */
-  sibling: Entry | undefined;
   older: Entry | undefined;
   newer: Entry | undefined;
 }
+
+const DENSE_INDICES = 2 ** 20;
 
 /** Keys to indices below a capacity, with a time for each. */
 export class ExpiringMap extends Handle {
   /** While a run tries out an index, `add` gives it to the new key whoever has it. */
   imposed: Integer | undefined;
-  private size = 0;
   private last: Entry | undefined;
   private lastKey: Value;
-  private readonly byCode = new Map<number, Entry>();
-  private readonly byIndex = new Map<Integer, Entry>();
+  private readonly byKey = new HashChains<Entry>();
+  /** Also holds, as properties, the indices out of range that a faulty function or a fixed entry has. */
+  private readonly byIndex: (Entry | undefined)[];
   private oldest: Entry | undefined;
   private newest: Entry | undefined;
   /** Indices are handed out as Vigor's allocator does: the last one freed, else the lowest never used. */
@@ -61,10 +61,11 @@ export class ExpiringMap extends Handle {
     private readonly journal: Journal,
   ) {
     super();
+    this.byIndex = new Array<Entry | undefined>(Math.min(capacity, DENSE_INDICES)).fill(undefined);
   }
 
   get full(): boolean {
-    return this.size >= this.capacity;
+    return this.byKey.size >= this.capacity;
   }
 
   /** A spec nearly always asks `has` and then `get`, and then refreshes, so the last entry found is tried first. */
@@ -76,7 +77,7 @@ export class ExpiringMap extends Handle {
   at(index: Value): Entry | undefined {
     if (index !== this.last?.index) {
       this.lastKey = undefined;
-      this.last = this.byIndex.get(asInteger(index));
+      this.last = this.byIndex[Number(asInteger(index))];
     }
     return this.touch(this.last);
   }
@@ -94,18 +95,18 @@ export class ExpiringMap extends Handle {
   }
 
   isLive(index: number): boolean {
-    return this.byIndex.has(index);
+    return this.byIndex[index] !== undefined;
   }
 
   mayAllocate(index: Integer): boolean {
-    return index >= 0 && index < this.capacity && (this.byIndex.get(index)?.guessed ?? true);
+    return index >= 0 && index < this.capacity && (this.byIndex[Number(index)]?.guessed ?? true);
   }
 
   nextFree(): number {
     const { freed } = this;
-    while (freed.length > 0 && this.byIndex.has(freed[freed.length - 1]))
+    while (freed.length > 0 && this.isLive(freed[freed.length - 1]))
       this.isFreed.delete(freed.pop() as number);
-    while (this.byIndex.has(this.neverUsed)) this.neverUsed++;
+    while (this.isLive(this.neverUsed)) this.neverUsed++;
     return freed.at(-1) ?? this.neverUsed;
   }
 
@@ -115,7 +116,7 @@ export class ExpiringMap extends Handle {
   }
 
   add(key: Value, index: Integer, stamp: Integer): undefined {
-    const holder = this.byIndex.get(index);
+    const holder = this.byIndex[Number(index)];
     if (this.lookUp(key)) fault(`${this.name} already has the key ${describe(key)}`);
     if (index === this.imposed) {
       if (holder) this.remove(holder);
@@ -175,16 +176,15 @@ export class ExpiringMap extends Handle {
   }
 
   private lookUp(key: Value): Entry | undefined {
-    let entry = this.byCode.get(hashCodeOf(key));
-    while (entry && !equal(entry.key, key)) entry = entry.sibling;
+    const code = hashCodeOf(key);
+    let entry = this.byKey.first(code);
+    while (entry && (entry.code !== code || !equal(entry.key, key))) entry = entry.sibling;
     return entry;
   }
 
   private register(entry: Entry): void {
-    entry.sibling = this.byCode.get(entry.code);
-    this.byCode.set(entry.code, entry);
-    this.byIndex.set(entry.index, entry);
-    this.size++;
+    this.byKey.add(entry);
+    this.byIndex[Number(entry.index)] = entry;
   }
 
   private insert(entry: Entry, after?: Entry | null): void {
@@ -193,15 +193,9 @@ export class ExpiringMap extends Handle {
   }
 
   private extract(entry: Entry): void {
-    let before = this.byCode.get(entry.code);
-    if (before !== entry) {
-      while (before && before.sibling !== entry) before = before.sibling;
-      if (before) before.sibling = entry.sibling;
-    } else if (entry.sibling) this.byCode.set(entry.code, entry.sibling);
-    else this.byCode.delete(entry.code);
-    this.size--;
+    this.byKey.delete(entry);
     this.last = undefined;
-    this.byIndex.delete(entry.index);
+    this.byIndex[Number(entry.index)] = undefined;
     this.unlink(entry);
   }
 

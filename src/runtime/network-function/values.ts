@@ -6,7 +6,9 @@ export type Integer = number | bigint;
 
 /** A value or an object of the runtime that only `nf.*` intrinsics handle. */
 export abstract class Handle extends Opaque {
-  readonly typeName = "network function";
+  get typeName(): string {
+    return "network function";
+  }
 
   toPlain(): unknown {
     return null;
@@ -63,6 +65,10 @@ export class Header extends Tuple {
   /** Where the spec built it, and where it set each field. */
   builtAt: Place | undefined = undefined;
   places: readonly (Place | undefined)[] = NO_PLACES;
+
+  constructor(layout: HeaderLayout, values: Value[]) {
+    super(layout, values);
+  }
 
   override at(index: number): Value {
     return this.values[index] === ANYTHING ? WILDCARD : this.values[index];

@@ -18,6 +18,7 @@ export class Judge {
   private readonly journal: Journal;
   private readonly solver: Solver;
   private readonly doubts: Doubts;
+  private current!: { readonly input: Sighting; readonly claimed: readonly Sighting[] };
 
   /** With a `property`, `body` only pairs packets and keeps the tables, and the property is what is checked. */
   constructor(
@@ -30,20 +31,20 @@ export class Judge {
     this.journal = iteration.settings.journal;
     this.solver = new Solver(iteration, fields);
     this.doubts = new Doubts(iteration, body);
+    iteration.sentOnPorts = () => this.outputsSoFar().map(({ port }) => port);
   }
 
   judge(input: Sighting): Violation | undefined {
-    const { iteration, window, property } = this;
+    const { window, property } = this;
     const claimed: Sighting[] = [];
-    const outputs = (): Packet[] => packetsOf([...claimed, ...window.ownOutputs(input)]);
-    iteration.sentOnPorts = () => outputs().map(({ port }) => port);
+    this.current = { input, claimed };
     const outcome = this.claimMatches(input, claimed);
-    const spare = window.ownOutputs(input);
+    const spare = window.ownOutputs(input, claimed);
     const whole = outcome.kind === "result" && claimed.length === outcome.ports.length;
 
     let violation: Violation | undefined;
     if (property) {
-      const seen = outputs();
+      const seen = this.outputsSoFar();
       const verdict = this.solver.solve(property, input.packet, seen[0]).outcome;
       if (verdict.kind === "open") this.unspecified++;
       violation = findViolation(verdict, input.packet, seen, this.fields);
@@ -53,6 +54,11 @@ export class Judge {
     else violation = this.settle(input, outcome, claimed, spare);
     this.journal.commit();
     return violation;
+  }
+
+  private outputsSoFar(): Packet[] {
+    const { input, claimed } = this.current;
+    return packetsOf([...claimed, ...this.window.ownOutputs(input, claimed)]);
   }
 
   /** Runs the spec, and claims for each port that it names an output that is exactly right. */
@@ -87,8 +93,7 @@ export class Judge {
     const { missing } = comparePorts(ports, packetsOf(claimed));
     // A second copy on a port is not this input's fate, but an output with no cause.
     const others = spare.filter(
-      (output, index) =>
-        ![...claimed, ...spare.slice(0, index)].some((other) => other.packet.port === output.packet.port),
+      (output, index) => !spare.slice(0, index).some((other) => other.packet.port === output.packet.port),
     );
     if (others.length === 0 && missing.length > 0) {
       const fits = (output: Packet): boolean =>

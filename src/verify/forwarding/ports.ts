@@ -49,7 +49,34 @@ class Cursor {
     await this.batches.return?.();
   }
 
-  refuse(cause: string): never {
+  /** Times count from the second `origin`, so that nanoseconds stay exact in a double. */
+  visit(headers: Headers, origin: number, visit: Visit): void {
+    const { data, table, seconds: allSeconds } = this.batch as FrameBatch;
+    const row = this.index * FRAME_STRIDE;
+    const link = table[row + FRAME_LINK];
+    const frame = ++this.frame;
+    if (link === NO_LINK) return;
+    const nanoseconds = table[row + FRAME_NANOSECONDS];
+    if (link !== ETHERNET) this.refuse(`has link type ${link}; capture one Ethernet interface for each port`);
+    if (nanoseconds === NONE) this.refuse("has no time, so its place among the other ports is unknown");
+    const start = table[row + FRAME_START];
+    const captured = table[row + FRAME_CAPTURED];
+    const size = Math.max(captured, table[row + FRAME_LENGTH]);
+    let bytes = new Bytes(data, start, start + captured, null);
+    if (size > captured) bytes = filled(bytes, Math.min(size, DEFAULT_LIMITS.frameBytes));
+    const seconds = allSeconds[this.index];
+    const time = (seconds - origin) * 1e9 + nanoseconds;
+    const { depth, fields, payloadHash, payloadCheck } = headers.read(bytes);
+    const { port, isInput } = this.source;
+    visit(
+      { port, frame, seconds, nanoseconds, time, size, depth, fields, payloadHash, payloadCheck },
+      isInput,
+      bytes,
+      captured,
+    );
+  }
+
+  private refuse(cause: string): never {
     throw new CaptureError(this.source.capture.name, undefined, `frame ${this.frame} ${cause}`);
   }
 }
@@ -66,43 +93,12 @@ export async function* mergePorts(
   const all = sources
     .map((source) => new Cursor(source))
     .sort((a, b) => Number(b.source.isInput) - Number(a.source.isInput));
-  let origin: number | undefined;
   try {
     for (const cursor of all) await cursor.refill();
+    const origin = earliest(all)?.batch?.seconds[0] ?? 0;
     for (let cursor; (cursor = earliest(all));) {
-      const { data, table, seconds, count } = cursor.batch as FrameBatch;
-      const row = cursor.index * FRAME_STRIDE;
-      const link = table[row + FRAME_LINK];
-      cursor.frame++;
-      if (link !== NO_LINK) {
-        const nanoseconds = table[row + FRAME_NANOSECONDS];
-        if (link !== ETHERNET)
-          cursor.refuse(`has link type ${link}; capture one Ethernet interface for each port`);
-        if (nanoseconds === NONE) cursor.refuse("has no time, so its place among the other ports is unknown");
-        const start = table[row + FRAME_START];
-        const captured = table[row + FRAME_CAPTURED];
-        const size = Math.max(captured, table[row + FRAME_LENGTH]);
-        let frame = new Bytes(data, start, start + captured, null);
-        if (size > captured) frame = filled(frame, Math.min(size, DEFAULT_LIMITS.frameBytes));
-        const second = seconds[cursor.index];
-        const time = (second - (origin ??= second)) * 1e9 + nanoseconds;
-        const { depth, fields, payloadHash, payloadCheck } = headers.read(frame);
-        const { port, isInput } = cursor.source;
-        const packet = {
-          port,
-          frame: cursor.frame,
-          seconds: second,
-          nanoseconds,
-          time,
-          size,
-          depth,
-          fields,
-          payloadHash,
-          payloadCheck,
-        };
-        visit(packet, isInput, frame, captured);
-      }
-      if (++cursor.index < count) continue;
+      cursor.visit(headers, origin, visit);
+      if (++cursor.index < (cursor.batch as FrameBatch).count) continue;
       yield;
       await cursor.refill();
     }

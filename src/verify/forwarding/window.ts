@@ -1,3 +1,4 @@
+import { type Chained, HashChains } from "../../runtime/network-function/hash-chains.js";
 import type { Packet } from "../../runtime/network-function/packet.js";
 import type { Violation } from "./violation.js";
 
@@ -12,21 +13,13 @@ export interface Sighting {
   blame: Violation | null | undefined;
 }
 
-class Line {
-  head: Sighting | undefined;
-  private tail: Sighting | undefined;
-
-  push(sighting: Sighting): void {
-    if (this.head && this.tail) this.tail.next = sighting;
-    else this.head = sighting;
-    this.tail = sighting;
-  }
-}
-
-/** The inputs and outputs that share a payload. */
-interface Twins {
-  readonly inputs: Line;
-  readonly outputs: Line;
+/** The inputs and the outputs that share a payload. */
+interface Twins extends Chained<Twins> {
+  readonly check: number;
+  firstInput: Sighting | undefined;
+  lastInput: Sighting | undefined;
+  firstOutput: Sighting | undefined;
+  lastOutput: Sighting | undefined;
 }
 
 /** An array read from a moving start. */
@@ -54,7 +47,7 @@ const NEARBY = 16;
  * earlier input with its payload; headers and latency decide among inputs with equal payloads.
  */
 export class PacketWindow {
-  private readonly twins = new Map<number, Twins>();
+  private readonly twins = new HashChains<Twins>();
   private readonly inputs = new Queue();
   private readonly outputs = new Queue();
   private horizon = 0;
@@ -68,11 +61,36 @@ export class PacketWindow {
   ) {}
 
   add(packet: Packet, isInput: boolean): void {
-    let twins = this.twins.get(packet.payloadHash);
-    if (!twins) this.twins.set(packet.payloadHash, (twins = { inputs: new Line(), outputs: new Line() }));
+    const twins = this.twinsOf(packet);
     const sighting: Sighting = { packet, twins, next: undefined, claimed: false, blame: undefined };
-    (isInput ? twins.inputs : twins.outputs).push(sighting);
-    (isInput ? this.inputs : this.outputs).items.push(sighting);
+    if (isInput) {
+      if (twins.firstInput && twins.lastInput) twins.lastInput.next = sighting;
+      else twins.firstInput = sighting;
+      this.inputs.items.push((twins.lastInput = sighting));
+    } else {
+      if (twins.firstOutput && twins.lastOutput) twins.lastOutput.next = sighting;
+      else twins.firstOutput = sighting;
+      this.outputs.items.push((twins.lastOutput = sighting));
+    }
+  }
+
+  private twinsOf({ payloadHash: code, payloadCheck: check }: Packet): Twins {
+    let twins = this.twins.first(code);
+    while (twins && (twins.code !== code || twins.check !== check)) twins = twins.sibling;
+    if (twins) return twins;
+    const none = undefined;
+    this.twins.add(
+      (twins = {
+        code,
+        check,
+        sibling: none,
+        firstInput: none,
+        lastInput: none,
+        firstOutput: none,
+        lastOutput: none,
+      }),
+    );
+    return twins;
   }
 
   /** The next input, once all its possible outputs are in. */
@@ -81,7 +99,7 @@ export class PacketWindow {
     this.horizon = horizon;
     if (!input || input.packet.time + this.length + this.skew >= horizon) return undefined;
     this.inputs.drop();
-    input.twins.inputs.head = input.next;
+    input.twins.firstInput = input.next;
     return input;
   }
 
@@ -93,7 +111,7 @@ export class PacketWindow {
       this.outputs.drop()
     ) {
       if (!output.claimed) unclaimed(output);
-      if (output.twins.outputs.head === output) output.twins.outputs.head = output.next;
+      if (output.twins.firstOutput === output) output.twins.firstOutput = output.next;
       this.release(output);
     }
   }
@@ -103,19 +121,18 @@ export class PacketWindow {
     return Math.min(horizon, this.inputs.first?.packet.time ?? horizon);
   }
 
-  release({ packet, twins }: Sighting): void {
-    if (twins.inputs.head || twins.outputs.head) return;
-    if (this.twins.get(packet.payloadHash) === twins) this.twins.delete(packet.payloadHash);
+  release({ twins }: Sighting): void {
+    if (!twins.firstInput && !twins.firstOutput) this.twins.delete(twins);
   }
 
   /** The first output that `fits`, unless it looks like the answer to a later input. */
   find(input: Sighting, fits: (output: Packet) => boolean): Sighting | undefined {
-    const { outputs } = input.twins;
-    while (outputs.head?.claimed) outputs.head = outputs.head.next;
-    let output = outputs.head;
+    const { twins } = input;
+    while (twins.firstOutput?.claimed) twins.firstOutput = twins.firstOutput.next;
+    let output = twins.firstOutput;
     let misfit: Sighting | undefined;
     for (let visited = 0; output && visited < REACH && this.inTime(input, output); visited++) {
-      if (this.isOpen(input, output)) {
+      if (!output.claimed) {
         if (fits(output.packet)) return this.answersLater(input, output, misfit) ? undefined : output;
         misfit ??= output;
       }
@@ -124,14 +141,17 @@ export class PacketWindow {
     return undefined;
   }
 
-  /** The unclaimed outputs that no later input explains as well. */
-  ownOutputs(input: Sighting): Sighting[] {
+  /** The unclaimed outputs that no later input explains as well, leaving out the ports of those in `had`. */
+  ownOutputs(input: Sighting, had: readonly Sighting[]): Sighting[] {
     const own: Sighting[] = [];
-    let output = input.twins.outputs.head;
+    let output = input.twins.firstOutput;
     for (let visited = 0; output && visited < NEARBY && this.inTime(input, output); output = output.next) {
-      if (!this.isOpen(input, output) || output.blame === null) continue;
+      if (output.claimed || output.blame === null) continue;
       visited++;
+      const { port } = output.packet;
+      if (had.some(({ packet }) => packet.port === port)) continue;
       if (!this.hasRival(input, output)) own.push(output);
+      else if (this.isLate(input, output.packet)) break;
     }
     return own;
   }
@@ -142,7 +162,7 @@ export class PacketWindow {
     for (let index = start; index < Math.min(items.length, start + REACH); index++) {
       const output = items[index];
       if (!this.inTime(input, output)) break;
-      const rival = output.twins.inputs.head;
+      const rival = output.twins.firstInput;
       if (output.claimed || (rival && rival.packet.time <= output.packet.time + this.skew)) continue;
       if (output.twins !== input.twins && fits(output.packet)) return output;
     }
@@ -160,10 +180,6 @@ export class PacketWindow {
     return output.packet.time <= input.packet.time + this.length;
   }
 
-  private isOpen(input: Sighting, output: Sighting): boolean {
-    return !output.claimed && output.packet.payloadCheck === input.packet.payloadCheck;
-  }
-
   /** A slow output that a later input needs, either for want of outputs or because `misfit` is this input's. */
   private answersLater(input: Sighting, output: Sighting, misfit: Sighting | undefined): boolean {
     const slow = output.packet.time - input.packet.time > 2 * (this.usualLatency ?? 0);
@@ -172,19 +188,22 @@ export class PacketWindow {
     return hasOwn || this.lacksOutputs(input);
   }
 
+  private isLate(input: Sighting, output: Packet): boolean {
+    return output.time - input.packet.time > 2 * (this.usualLatency ?? Infinity);
+  }
+
   private hasRival(input: Sighting, { packet: output }: Sighting): boolean {
     if (!input.next) return false;
     // Rewriting can make an output look more like an old input than like its own, so lateness overrules likeness.
-    const late = output.time - input.packet.time > 2 * (this.usualLatency ?? Infinity);
-    const own = late ? 0 : likeness(input.packet, output);
+    if (this.isLate(input, output)) return input.next.packet.time <= output.time + this.skew;
+    const own = likeness(input.packet, output);
     let rival: Sighting | undefined = input.next;
     for (
       let visited = 0;
       rival && visited < REACH && rival.packet.time <= output.time + this.skew;
       visited++
     ) {
-      if (rival.packet.payloadCheck === output.payloadCheck && likeness(rival.packet, output) >= own)
-        return true;
+      if (likeness(rival.packet, output) >= own) return true;
       rival = rival.next;
     }
     return false;
@@ -196,7 +215,7 @@ export class PacketWindow {
    */
   private lacksOutputs(input: Sighting): boolean {
     let later = input.next;
-    let output = input.twins.outputs.head;
+    let output = input.twins.firstOutput;
     let owed = 1;
     let lastTime = input.packet.time;
     for (let visited = 0; (output || later) && visited < REACH && owed > 0; visited++) {
