@@ -66,6 +66,7 @@ function frontEndOf(frontEnds: FrontEnds, language: Language): FrontEnd {
 function withLibrary(files: UserFiles, library: Library | undefined): SpecFiles {
   return {
     importFolders: files.importFolders,
+    configuration: files.configuration,
     read: (path) => files.read(path),
     list: (extension) => files.list(extension),
     bundled: (language, name) => library?.sources(`${language}:${name}`) ?? [],

@@ -45,16 +45,18 @@ export function loadOptionsOf(options: SpecFlagOptions): LoadOptions {
 export async function loadFlaggedSpecs(
   options: SpecFlagOptions,
   paths: readonly string[] = [],
+  configuration?: readonly string[],
 ): Promise<Specs> {
-  const set = await loadFlaggedSpecSet(options, paths);
+  const set = await loadFlaggedSpecSet(options, paths, configuration);
   return new Specs(set, set.options);
 }
 
 export async function loadFlaggedSpecSet(
   options: SpecFlagOptions,
   paths: readonly string[] = [],
+  configuration?: readonly string[],
 ): Promise<SpecSet> {
-  const specs = await loadSpecSet([...paths, ...options.spec], loadOptionsOf(options));
+  const specs = await loadSpecSet([...paths, ...options.spec], { ...loadOptionsOf(options), configuration });
   for (const problem of specs.problems) if (problem.level === "warning") stderr.line(renderProblem(problem));
   return specs;
 }

@@ -7,6 +7,8 @@ import type { SourceText } from "../syntax/source.js";
 export interface SpecFiles {
   /** The `-I` folders. */
   readonly importFolders: readonly string[];
+  /** Names that the user will give values to, for a language in which configuration needs no declaration. */
+  readonly configuration?: readonly string[];
   /** The same object for the same file; `undefined` if there is none. */
   read(path: string): SourceText | undefined;
   /** Every file with this extension, in any letter case, in the import folders and their subfolders. */

@@ -19,6 +19,8 @@ import { DiskFiles } from "./spec-files.js";
 export interface LoadOptions extends Omit<SpecOptions, "host"> {
   /** Where imported specs are looked for; for OPN, subfolders too. */
   readonly importFolders?: readonly string[];
+  /** Names that a Vigor spec may read without declaring them, because they will be given as parameters. */
+  readonly configuration?: readonly string[];
   /** The only outside functions that a spec can call: by name, or the path of a module that exports them. */
   readonly host?: SpecOptions["host"] | string;
 }
@@ -35,7 +37,7 @@ export async function loadSpecs(
 }
 
 export async function loadSpecSet(paths: string | readonly string[], options: LoadOptions): Promise<SpecSet> {
-  const files = diskFiles(options);
+  const files = Object.assign(diskFiles(options), { configuration: options.configuration });
   const entries = files.entries([paths].flat());
   const bundled = options.builtin === false ? undefined : (library ??= openLibrary());
   const linked = linkSpecs(entries, await loadFrontEnds(entries), files, bundled);

@@ -6,7 +6,7 @@ import { escapeControls, toJson } from "../../output/escape.js";
 import { judgeConversation, type Replay } from "../../verify/conversation.js";
 import { defineCommand, EXIT_DONE, EXIT_FINDINGS } from "../command.js";
 import { choosePlayer } from "../players/choose.js";
-import { CONFORM_FLAGS } from "../players/flags.js";
+import { parameterNames, CONFORM_FLAGS } from "../players/flags.js";
 import { counted } from "../players/counted.js";
 import type { ConformContext } from "../players/player.js";
 import { loadFlaggedSpecs } from "../spec-flags.js";
@@ -27,7 +27,7 @@ export const command = defineCommand({
         : operands.slice(0, 1);
     const file = named[0] ?? options.spec[0];
     if (file === undefined) throw new UsageError("name the spec to check against");
-    const specs = await loadFlaggedSpecs(options, named);
+    const specs = await loadFlaggedSpecs(options, named, parameterNames(options));
     const { definition, player } = await choosePlayer(specs, file, CONFORM_FLAGS, options);
 
     let findings = 0;

@@ -7,7 +7,7 @@ import type { Channel } from "../../runtime/transport.js";
 import { defineCommand, EXIT_FINDINGS, EXIT_TROUBLE } from "../command.js";
 import { bindChannels } from "../players/bind-channels.js";
 import { choosePlayer } from "../players/choose.js";
-import { parseSeconds, RUN_FLAGS } from "../players/flags.js";
+import { parameterNames, parseSeconds, RUN_FLAGS } from "../players/flags.js";
 import { loadFlaggedSpecs } from "../spec-flags.js";
 
 export const command = defineCommand({
@@ -26,7 +26,7 @@ export const command = defineCommand({
     const file = operands[0] ?? options.spec[0];
     if (file === undefined) throw new UsageError("name the spec to run");
     const seconds = options.duration === undefined ? undefined : parseSeconds("--duration", options.duration);
-    const specs = await loadFlaggedSpecs(options, operands);
+    const specs = await loadFlaggedSpecs(options, operands, parameterNames(options));
     if (options.call !== undefined)
       return (await import("../players/call.js")).callFunction(specs, options.call, options.param);
     const { definition, player } = await choosePlayer(specs, file, RUN_FLAGS, options);

@@ -64,3 +64,7 @@ export function parseSeconds(flag: string, text: string): number {
     throw new UsageError(`${flag} takes a number of seconds, not "${text}"`);
   return Number(text);
 }
+
+export function parameterNames({ param }: RunOptions | ConformOptions): string[] {
+  return param.map((text) => text.split("=")[0]);
+}

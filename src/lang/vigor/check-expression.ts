@@ -117,15 +117,15 @@ export class ExpressionChecker {
       return NUMBER;
     }
     if (state) return this.refuse(span, `${name} is state, not a value`, "call one of its methods");
-    if (UNDECLARED_PARAMETERS.includes(name)) {
-      states.set(name, { kind: "parameter", size: 0n, span });
-      return NUMBER;
+    if (this.scope.configuration.includes(name)) {
+      states.set(name, { kind: "parameter", span });
+      return this.name(name, span);
     }
     const near = didYouMean(name, [...variables.keys(), ...AMBIENT.keys(), ...states.keys()]);
     return this.refuse(
       span,
       `unknown name ${name}`,
-      near ?? `for configuration, add "from state import ${name}"`,
+      near ?? `if it is configuration, declare it in a state.py or give it with --param`,
     );
   }
 

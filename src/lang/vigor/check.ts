@@ -3,10 +3,20 @@ import { didYouMean } from "../../syntax/suggest.js";
 import type * as ast from "./ast.js";
 import { ExpressionChecker } from "./check-expression.js";
 import { type Declarations, isDocstring } from "./declarations.js";
-import { AMBIENT, BOOLEAN, headerNamed, NUMBER, sameType, type Scope, UNKNOWN } from "./scope.js";
+import {
+  AMBIENT,
+  BOOLEAN,
+  headerNamed,
+  NUMBER,
+  sameType,
+  type Scope,
+  UNDECLARED_PARAMETERS,
+  UNKNOWN,
+} from "./scope.js";
 
 export interface Surroundings {
   readonly headers: Scope["headers"];
+  readonly configuration: Scope["configuration"];
   /** Undefined if no file declares the state; its kinds then follow from how the spec uses it. */
   readonly declarations: Declarations | undefined;
 }
@@ -19,6 +29,7 @@ export function check(
 ): Scope {
   const scope: Scope = {
     headers: surroundings.headers,
+    configuration: [...UNDECLARED_PARAMETERS, ...surroundings.configuration],
     declarations: surroundings.declarations ?? { states: new Map(), records: new Map() },
     states: new Map(),
     arities: new Map(),
@@ -100,7 +111,7 @@ class Checker {
     }
     const { states } = this.scope.declarations;
     for (const { text, span } of names) {
-      if (this.declared && !states.has(text)) {
+      if (this.declared && !states.has(text) && !this.scope.configuration.includes(text)) {
         this.problems.error(span, `the state has no variable ${text}`, didYouMean(text, states.keys()));
       }
       if (!this.scope.states.has(text))

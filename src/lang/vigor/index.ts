@@ -55,7 +55,11 @@ function checkSpec(source: SourceText, files: SpecFiles, problems: Problems): Ch
   if (!library || problems.errorCount > errors) return undefined;
   const layouts = headerFields(library);
   const headers = new Map([...layouts].map(([header, fields]) => [header, fields.map(({ name }) => name)]));
-  const scope = check(statements, { headers, declarations }, problems);
+  const scope = check(
+    statements,
+    { headers, declarations, configuration: files.configuration ?? [] },
+    problems,
+  );
   return problems.errorCount > errors ? undefined : { source, statements, scope };
 }
 

@@ -94,6 +94,8 @@ export interface Scope {
   /** Field names by header, from the outermost header in. */
   readonly headers: ReadonlyMap<string, readonly string[]>;
   readonly declarations: Declarations;
+  /** Names that are parameters if nothing else declares them. */
+  readonly configuration: readonly string[];
   /** The state that the spec uses, with where it first names each. */
   readonly states: Map<string, StateDeclaration & { readonly span: Span }>;
   /** Field counts by constructor. */

@@ -298,6 +298,17 @@ describe("the commands", () => {
     );
   });
 
+  it("take configuration that the spec does not declare from --param", () => {
+    const spec = join(folderWith({ "spec.py": "return ([uplink], [])" }), "spec.py");
+    const run = (...more: string[]) =>
+      wirelens(["run", spec, "--in", "0=i0.pcap", "--trace", ...more], { cwd });
+    expect(JSON.parse(run("--param", "uplink=7").stdout)).toMatchObject({
+      channel: "7",
+      input: { port: 0, frame: 1 },
+    });
+    expect(run()).toMatchObject({ status: 2, stderr: expect.stringContaining("unknown name uplink") });
+  });
+
   it("accept what run wrote", () => {
     expect(wirelens(["run", ...flags("r0.pcap", "r1.pcapng"), ...address], { cwd }).stderr).toBe(
       "2 inputs: 1 sent, 1 dropped\n",
