@@ -37,10 +37,8 @@ export class TapeExpressions {
 
   number(expr: Expr): Operand | null {
     if (expr.type.kind === "bool") {
-      const path = this.path(expr);
-      const condition = expr.kind === "field" || expr.kind === "subject" ? null : this.condition(expr);
-      if (!condition) return path && this.field(path, (derived) => this.number(derived));
-      return either(condition, constant(1), constant(0));
+      const condition = this.condition(expr);
+      return condition && either(condition, constant(1), constant(0));
     }
     if (expr.type.kind !== "int") return null;
     switch (expr.kind) {

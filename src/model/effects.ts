@@ -17,11 +17,15 @@ export interface Effects {
 /** Among `gives`: it must always run. Among `needs`: nothing can be pruned. */
 export const UNKNOWN = "*";
 
+/** Among `gives`: it may add a diagnostic. */
+export const REPORTS = "diagnostics";
+
 /** Among `needs`: it reads the key log. */
 export const SECRETS = "secrets";
 
 const TABLE_CALLS = new Set(["OpenDuplex", "OfferPayload", "RestartStream"]);
 const VALUE_METHODS = new Set(["ToString", "Equals", "GetHashCode"]);
+const COMPLAINS = /^(Report|ValidationCheck|ErrorCodeIf|Reassemble)/;
 const SPEAKS = /^(DispatchLog|Log|Flush|Indent|Unindent)/;
 
 export function literalText(expr: Expr | undefined): string | undefined {
@@ -152,6 +156,9 @@ function directEffects(root: unknown, module: Id, program: Program): Direct {
         const endpoint = recordOf(target.type);
         return gives.add(endpoint && program.has("endpoints", endpoint) ? `endpoint ${endpoint}` : UNKNOWN);
       }
+      case "throw":
+      case "assert":
+        return gives.add(REPORTS);
       case "host":
       case "start":
       case "release":
@@ -177,5 +184,6 @@ function intrinsicEffects(
     const word = name === "SwitchStream" ? "switch" : name === "RestartStream" ? "restart" : "table";
     gives.add(target === undefined ? UNKNOWN : `${word} ${target}`);
   } else if (receiver?.kind === "extern" && receiver.name.endsWith("Duplex")) gives.add(FEEDS_STREAM);
+  else if (COMPLAINS.test(name)) gives.add(REPORTS);
   else if (SPEAKS.test(name)) gives.add(UNKNOWN);
 }

@@ -1,4 +1,4 @@
-import { SECRETS, UNKNOWN, type Effects } from "../model/effects.js";
+import { REPORTS, SECRETS, UNKNOWN, type Effects } from "../model/effects.js";
 import type { Outline } from "../model/outline.js";
 import type { RecordCatalogue } from "./catalogue.js";
 import type { FieldHandle } from "./field-handle.js";
@@ -9,7 +9,7 @@ export interface Demand {
   readonly fields?: readonly FieldHandle[];
   /** With `fields`: the names, addresses and summaries of all layers will be read too. */
   readonly summaries?: boolean;
-  /** Diagnostics can come from any layer, so with this nothing is pruned. */
+  /** Diagnostics can come from any layer, so with this every layer is dissected. */
   readonly diagnostics?: boolean;
 }
 
@@ -19,8 +19,10 @@ export function wantsDiagnostics({ fields, diagnostics }: Demand): boolean {
   return diagnostics === true || (fields?.some((field) => field.demand === "diagnostics") ?? false);
 }
 
-export function wantsLayers({ fields, summaries }: Demand): boolean {
-  return !fields || summaries === true || fields.some((field) => field.demand !== "needs");
+export function wantsLayers({ fields, summaries, diagnostics }: Demand): boolean {
+  return (
+    !fields || summaries === true || diagnostics === true || fields.some((field) => field.demand !== "needs")
+  );
 }
 
 interface Unit extends Effects {
@@ -39,7 +41,7 @@ export function liveParts(
   hasSecrets = true,
 ): Set<object> | null {
   const { fields } = demand;
-  if (!fields || wantsDiagnostics(demand)) return null;
+  if (!fields) return null;
   const givers = new Map<string, Unit[]>();
   for (const unit of unitsOf(catalogue.outlines, added)) {
     for (const gift of unit.gives) {
@@ -51,8 +53,13 @@ export function liveParts(
   for (const { id, message, textNeeds = [] } of wantsLayers(demand) ? catalogue.records : []) {
     if (message) for (const need of [`shown ${id}`, `state ${id}`, ...textNeeds]) needed.add(need);
   }
+  for (const { offers, tables } of wantsLayers(demand) ? catalogue.outlines : []) {
+    // What a table leaves unclaimed is a layer too.
+    for (const table of [...tables, ...offers.map((offer) => offer.table)]) needed.add(`table ${table}`);
+  }
   if (needed.has(UNKNOWN)) return null;
   needed.add(UNKNOWN);
+  if (wantsDiagnostics(demand)) needed.add(REPORTS);
   const live = new Set<object>();
   for (const need of needed) {
     for (const unit of givers.get(need) ?? []) {
@@ -74,7 +81,12 @@ function unitsOf(outlines: readonly Outline[], added: Outline["attachments"]): U
     for (const actor of actors) {
       // A rule that consumes a message keeps it from the rules after it, even if it gives nothing else.
       const consumes = actor.consumes.map((endpoint) => `consumer ${endpoint}`);
-      add(actor, actor, consumes, [...actor.listens.flatMap(arrival), ...consumes]);
+      // One that sets no annotation has no other way to show, so its faults must.
+      const annotates = actor.gives.some((gift) => gift.startsWith("annotation "));
+      add(actor, actor, annotates ? consumes : [...consumes, REPORTS], [
+        ...actor.listens.flatMap(arrival),
+        ...consumes,
+      ]);
     }
     for (const offer of offers) {
       const { endpoint, message } = offer;

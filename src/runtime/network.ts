@@ -92,7 +92,7 @@ export class Network extends Engine {
     this.added = (options.attachments ?? []).map((def) => attachmentOutline(def, program, nowhere));
     this.live = demand.fields ? liveParts(demand, this.catalogue, this.added) : null;
     this.liveWithoutSecrets = this.live && liveParts(demand, this.catalogue, this.added, false);
-    this.showsAll = wantsLayers(demand) || this.diagnosing;
+    this.showsAll = wantsLayers(demand);
     if (options.keyLog) this.keyLog.add(options.keyLog);
   }
 

@@ -1,0 +1,52 @@
+import fc from "fast-check";
+import { expect, it } from "vitest";
+import { compile } from "wirelens";
+import { openCapture } from "wirelens/node";
+import { DEMO } from "../support/cli.js";
+
+const NAMES =
+  `frame.protocols eth.type arp.opcode ip.src ip.addr ipv6.src icmp.seq icmpv6.opt.type udp.port udp.stream
+  tcp.srcport tcp.len tcp.seq tcp.stream tcp.option_kind tcp.analysis.flags dns dns.qry.name dns.a dns.time
+  dhcp.option.dhcp http.host http.response.code tls.record.length tls.handshake.extensions_server_name
+  diagnostic.kind`.split(/\s+/);
+
+const specs = compile([]);
+const demo: Uint8Array[] = [];
+for await (const { data } of openCapture(DEMO)) demo.push(data);
+
+function textsOf(frames: Uint8Array[], names: string[], pruned: boolean) {
+  const cursor = specs.cursor(pruned ? { fields: names } : { diagnostics: true });
+  return frames.map((data) => {
+    const frame = cursor.push(data);
+    return names.map((name) => frame?.text(name));
+  });
+}
+
+it.each(NAMES)("gives the same %s when nothing else is asked for", (name) => {
+  const expected = textsOf(demo, [name], false);
+  expect(expected.flat().some(Boolean) || name === "tcp.analysis.flags").toBe(true);
+  expect(textsOf(demo, [name], true)).toEqual(expected);
+});
+
+it("gives the same values pruned and unpruned on damaged, cut and lost frames", () => {
+  const damage = fc.record({
+    frame: fc.nat(demo.length - 1),
+    at: fc.nat(120),
+    byte: fc.integer({ min: -2, max: 255 }),
+  });
+  fc.assert(
+    fc.property(
+      fc.subarray(NAMES, { minLength: 1, maxLength: 3 }),
+      fc.array(damage, { minLength: 30, maxLength: 60 }),
+      (names, changes) => {
+        const frames = demo.map((data) => data.slice());
+        for (const { frame, at, byte } of changes) {
+          if (byte < 0) frames[frame] = frames[frame].slice(0, byte === -1 ? at : 0);
+          else frames[frame][at] = byte;
+        }
+        expect(textsOf(frames, names, true)).toEqual(textsOf(frames, names, false));
+      },
+    ),
+    { seed: 9, numRuns: 15, endOnFailure: true },
+  );
+});
