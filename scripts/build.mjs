@@ -1,4 +1,4 @@
-// Builds dist/. With --types it also writes the declarations; with --if-stale it skips a build that is current.
+// Builds dist/. With --release it also minifies the bin and writes the declarations; with --if-stale it skips a build that is current.
 import { execFileSync } from "node:child_process";
 import { createHash } from "node:crypto";
 import fs from "node:fs";
@@ -9,6 +9,7 @@ import { build } from "esbuild";
 
 process.chdir(fileURLToPath(new URL("..", import.meta.url)));
 
+const isRelease = process.argv.includes("--release");
 const OUT = "dist/lib";
 const STAMP = "dist/built";
 const LIBRARY_KEY = "dist/library.key";
@@ -117,6 +118,8 @@ function buildBin() {
     outfile: `${OUT}/wirelens.cjs`,
     format: "cjs",
     minifyWhitespace: true,
+    // Short names parse sooner, but make a profile unreadable.
+    minifyIdentifiers: isRelease,
     lineLimit: 400,
     define: { "import.meta.url": "binUrl" },
     banner: {
@@ -163,7 +166,7 @@ async function main() {
   await Promise.all([buildModules(), buildBin(), buildPackages()]);
   fs.chmodSync(`${OUT}/wirelens.cjs`, 0o755);
   await buildLibrary();
-  if (process.argv.includes("--types")) {
+  if (isRelease) {
     const tsc = createRequire(import.meta.url).resolve("typescript/bin/tsc");
     execFileSync(process.execPath, [tsc, "--emitDeclarationOnly", "--noCheck"], { stdio: "inherit" });
   }

@@ -119,7 +119,7 @@ export const textToBinary = strict((text: string, encoding?: number) =>
 );
 
 export const STRINGS: Library = {
-  ToUpper: strict((text: string) => text.replace(/[^ß]+/g, (run) => run.toUpperCase())),
+  ToUpper: strict((text: string) => text.replace(/[^\xdf]+/g, (run) => run.toUpperCase())),
   ToLower: strict((text: string) => text.toLowerCase()),
   Trim: strict(trim),
   PadLeft: padding("padStart"),
