@@ -15,4 +15,23 @@ export interface Markup {
   /** A record's elements may come in any order. */
   unordered?: boolean;
   ignored?: boolean;
+  /** Its wire has a decoder of the spec's own, which also applies to its value in a document. */
+  converted?: boolean;
+  /** Limits on the text of a value, as in XML Schema. */
+  facets?: Facets;
+}
+
+export interface Facets {
+  minLength?: number;
+  maxLength?: number;
+  pattern?: string;
+  /** Bounds are decimal text, so that they are exact. */
+  minInclusive?: string;
+  maxInclusive?: string;
+  minExclusive?: string;
+  maxExclusive?: string;
+  totalDigits?: number;
+  fractionDigits?: number;
+  /** A character is written as its code. */
+  charAsNumber?: boolean;
 }

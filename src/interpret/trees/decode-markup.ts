@@ -1,13 +1,16 @@
 import type { Markup } from "../../model/markup.js";
 import type { FieldDef } from "../../model/record.js";
-import { withoutOptional, type Type } from "../../model/type.js";
+import { BYTES, STRING, unsigned, withoutOptional, type Type } from "../../model/type.js";
+import { walk } from "../../model/walk.js";
 import { decodeBase64 } from "../../primitives/base64.js";
-import { Bytes } from "../bytes.js";
+import { BitStream, Bytes } from "../bytes.js";
 import { parseInteger, toFloat } from "../conversions.js";
 import { DecimalValue } from "../decimal.js";
 import { Guid } from "../guid.js";
+import { Env } from "../host.js";
 import { fits } from "../integers.js";
 import type { Interpreter } from "../interpreter.js";
+import { arrayOf } from "../sequences.js";
 import type { Struct } from "../struct.js";
 import { DateTimeValue, TimeSpanValue } from "../time.js";
 import { ValueMap } from "../value-map.js";
@@ -16,6 +19,7 @@ import { jsonKind, jsonName, type JsonKind } from "../../syntax/embedded/json.js
 import { attributesOf, childElements, XMLNS } from "../../syntax/embedded/xml.js";
 import { Tree } from "./tree.js";
 import { meetsConstraints } from "./constraints.js";
+import { meetsFacets } from "./facets.js";
 
 const JSON_KINDS: Partial<Record<Type["kind"], JsonKind>> = {
   int: "number",
@@ -155,6 +159,7 @@ function decodeRecord(interpreter: Interpreter, node: Node, id: string): Struct 
     const markup: Markup = field.markup ?? {};
     const type = withoutOptional(field.type);
     const repeats =
+      !markup.converted &&
       (type.kind === "array" || type.kind === "set") &&
       (markup.wildcard || (!isJson && !(markup.wrapped ?? markup.itemName)));
     let nodes: Node[] = [node];
@@ -175,10 +180,40 @@ function decodeRecord(interpreter: Interpreter, node: Node, id: string): Struct 
       return undefined;
     const value = repeats
       ? decodeAll(interpreter, nodes, type)
-      : nodes[0] && decodeMarkup(interpreter, nodes[0], field.type);
-    if (value === undefined) return undefined;
+      : nodes[0] && decodeField(interpreter, nodes[0], field, record);
+    if (value === undefined || (markup.facets && !meetsFacets(value, markup.facets))) return undefined;
     record.set(shape.indexOf(field.name), value);
   }
   const isWhole = isJson || elements.length === 0 || fields.some(({ markup }) => markup?.as === "content");
   return isWhole && meetsConstraints(interpreter, record) ? record : undefined;
+}
+
+/** A field with a decoder of its own gets what that makes of the node's value. */
+function decodeField(
+  interpreter: Interpreter,
+  node: Node,
+  { type, wire, markup }: FieldDef,
+  record: Struct,
+): Value {
+  if (type.kind === "char" && !jsonKind(node) && markup?.facets?.charAsNumber !== false) {
+    const code = decodeMarkup(interpreter, node, unsigned(16));
+    return code === undefined ? undefined : String.fromCharCode(code as number);
+  }
+  while (wire && "inner" in wire && wire.kind !== "mapped") wire = wire.inner;
+  if ((wire?.kind !== "mapped" && wire?.kind !== "custom") || !markup?.converted)
+    return decodeMarkup(interpreter, node, type);
+  let source: Type | undefined;
+  walk(wire.value, (part) => (source ??= part.kind === "subject" ? part.type : undefined));
+  const env = new Env(record, []);
+  const isBinary =
+    source?.kind === "array" &&
+    source.element.kind === "int" &&
+    source.element.bits === 8 &&
+    childElements(node).length === 0;
+  if (source?.kind === "stream")
+    env.subject = new BitStream(Bytes.of(new TextEncoder().encode(node.textContent ?? "")), 0);
+  else env.subject = decodeMarkup(interpreter, node, isBinary ? BYTES : (source ?? STRING));
+  if (env.subject === undefined || env.subject === null) return env.subject;
+  if (isBinary) env.subject = arrayOf(env.subject);
+  return interpreter.expression(wire.value)(env);
 }

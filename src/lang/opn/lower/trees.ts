@@ -2,17 +2,18 @@ import { parseJson } from "../../../syntax/embedded/json.js";
 import { isXPath, parseXml } from "../../../syntax/embedded/xml.js";
 import { DEFAULT_LIMITS } from "../../../limits.js";
 import type { Expr } from "../../../model/expression.js";
-import type { Markup } from "../../../model/markup.js";
+import type { Facets, Markup } from "../../../model/markup.js";
 import { STRING, type Type } from "../../../model/type.js";
 import { placeOf, type Span } from "../../../syntax/source.js";
 import type * as ast from "../ast.js";
 import { type Context, fail } from "../check/context.js";
-import { arrayOf, typeName } from "../check/types.js";
+import { arrayOf, isNumeric, typeName } from "../check/types.js";
 import { aspectsNamed, property } from "./aspects.js";
 import { text } from "./constants.js";
 import { constantFlag, constantText, memberName } from "./encoding.js";
 import { lowerExpression } from "./expressions.js";
 import { present } from "./names.js";
+import { checkedRegex } from "../grammar/terminals.js";
 
 /** The braces of `json{…}` are those of an object, unless they hold a whole value. */
 export function lowerTreeLiteral(format: "xml" | "json", source: string, span: Span): Expr {
@@ -77,7 +78,10 @@ export function lowerMarkup(
     return value && memberName(context, lowerExpression(context, value));
   };
   const ignored = constantFlag(context, find(aspectsNamed(aspects, "Encoding"), "Ignore"));
-  if (own.length + around.length === 0) return ignored ? { markup: { ignored } } : {};
+  const converted = find(aspectsNamed(aspects, "Encoding"), "Decoder") !== undefined;
+  const facets = lowerFacets(context, aspects);
+  if (own.length + around.length === 0 && !facets)
+    return ignored || converted ? { markup: { ignored, converted } } : {};
   const kind = member("Kind");
   const wildcard = constantFlag(context, find(own, "IsAny"));
   const isContent = kind === "Text" || kind === "CData" || constantFlag(context, find(own, "SkipWrapping"));
@@ -92,6 +96,40 @@ export function lowerMarkup(
     itemNamespace: textOf(find(own, "ArrayItemNamespace")),
     unordered: (member("Order") ?? "Sequence") !== "Sequence",
     ignored,
+    converted,
+    facets,
   };
   return { markup };
+}
+
+function lowerFacets(context: Context, aspects: readonly ast.Aspect[]): Facets | undefined {
+  const around = [...aspects, ...(context.owner?.declaration.aspects ?? []), ...context.document.aspects];
+  const given = aspectsNamed(around, "XmlPrimitiveValueEncoding", "XmlPrimitiveValueEncodingDefaults");
+  if (given.length === 0) return undefined;
+  const find = (name: string): ast.Expression | undefined =>
+    given.map((aspect) => property(aspect, name)).find(Boolean);
+  const digits = (name: string): string | undefined => {
+    const value = find(name);
+    const lowered = value && lowerExpression(context, value);
+    const negated = lowered?.kind === "unary" && lowered.operator === "-" ? lowered.operand : undefined;
+    const literal = negated ?? lowered;
+    if (!value || !literal) return undefined;
+    if (literal.kind !== "literal" || !isNumeric(literal.type))
+      fail(value.span, `${name} must be a constant number`);
+    return `${negated ? "-" : ""}${literal.value}`;
+  };
+  const count = (name: string): number | undefined => (find(name) ? Number(digits(name)) : undefined);
+  const [pattern, charAsNumber] = [find("Pattern"), find("EncodeCharAsNumber")];
+  return {
+    minLength: count("Length") ?? count("MinLength"),
+    maxLength: count("Length") ?? count("MaxLength"),
+    pattern: pattern && checkedRegex(constantText(context, pattern), pattern.span),
+    minInclusive: digits("MinInclusive"),
+    maxInclusive: digits("MaxInclusive"),
+    minExclusive: digits("MinExclusive"),
+    maxExclusive: digits("MaxExclusive"),
+    totalDigits: count("TotalDigits"),
+    fractionDigits: count("FractionalDigits"),
+    charAsNumber: charAsNumber && constantFlag(context, charAsNumber),
+  };
 }

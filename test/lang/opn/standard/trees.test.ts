@@ -121,6 +121,30 @@ describe("XmlDecoder and JsonDecoder (5.16.1.3)", () => {
     ]);
   });
 
+  it("keeps to the limits of XmlPrimitiveValueEncoding", () => {
+    const types = `type Tag {
+      string Code with XmlPrimitiveValueEncoding{MaxLength = 3, Pattern = "[a-z]+"};
+      decimal Price with XmlPrimitiveValueEncoding{MinExclusive = -1, FractionalDigits = 2};
+      char Grade;
+    }`;
+    const decode = (code: string, price: string) =>
+      evaluate(
+        `XmlDecoder<Tag>("<t><Code>${code}</Code><Price>${price}</Price><Grade>65</Grade></t>")`,
+        types,
+      );
+    expect(decode("abc", "0.25")).toEqual({ Code: "abc", Price: "0.25", Grade: "A" });
+    expect([decode("abcd", "1"), decode("A", "1"), decode("a", "-1"), decode("a", "0.125")]).toEqual(
+      new Array(4).fill(undefined),
+    );
+  });
+
+  it("applies a field's own decoder to its value", () => {
+    const types = `type Inner { int N; } type Outer { Inner Nested with Encoding{Decoder = JsonDecoderFromStream<Inner>, SourcePattern = TypeOf<string>()}; }`;
+    expect(evaluate(String.raw`JsonDecoder<Outer>(json{"Nested": "{\"N\": 4}"})`, types)).toEqual({
+      Nested: { N: 4 },
+    });
+  });
+
   it("takes one JSON value at a time from a stream", () => {
     const code = String.raw`stream s = "{\"a\":\"}\"} [1] {"; return [BuildJson(s), BuildJson(s), BuildJson(s), s.BytePosition];`;
     expect(evaluate(code)).toEqual([`{"a":"}"}`, "[1]", null, 13]);
