@@ -106,7 +106,10 @@ const specs = await loadSpecs(entries, { builtin: false, importFolders: [library
 console.log(`${specs.modules.length} modules load in ${(seconds() - start).toFixed(1)} s of CPU time`);
 
 const tally = new Map(
-  Object.keys(PROTOCOLS).map((protocol) => [protocol, { frames: 0, agree: 0, reached: 0, agreeReached: 0 }]),
+  [...Object.keys(PROTOCOLS), "all"].map((protocol) => [
+    protocol,
+    { frames: 0, agree: 0, reached: 0, agreeReached: 0 },
+  ]),
 );
 const everything = [];
 for (const capture of folders.flatMap((folder) => filesUnder(folder, /\.(pcap|pcapng|cap)$/))) {
@@ -124,7 +127,9 @@ for (const capture of folders.flatMap((folder) => filesUnder(folder, /\.(pcap|pc
         .join(","),
     );
     for (const [protocol, count] of tally) {
-      const indices = columns.flatMap((column, index) => (column.protocol === protocol ? [index] : []));
+      const indices = columns.flatMap((column, index) =>
+        [column.protocol, "all"].includes(protocol) ? [index] : [],
+      );
       if (indices.every((index) => !ours[index] && !theirs[index])) continue;
       const agrees = indices.every((index) => ours[index] === theirs[index]);
       const isReached = !UNREACHED.test(stack);

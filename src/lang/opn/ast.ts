@@ -167,7 +167,14 @@ export type Production = Node &
   (
     | { kind: "choice" | "sequence"; parts: Production[] }
     | { kind: "capture"; name: Name; operand: Production }
-    | { kind: "repeat"; operator: "*" | "+" | "?"; operand: Production }
+    /** Real files also bound a `*`, as scenarios do: `Digit repeat [1, 3]`. */
+    | {
+        kind: "repeat";
+        operator: "*" | "+" | "?";
+        operand: Production;
+        least?: Expression;
+        most?: Expression;
+      }
     | { kind: "transform"; operand: Production; result: Expression }
     | { kind: "condition"; test: Expression }
     /** A literal, a regex, or the name of a rule or pattern. */

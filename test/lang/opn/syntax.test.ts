@@ -63,6 +63,17 @@ describe("operators (4.2)", () => {
   });
 });
 
+describe("productions (4.4)", () => {
+  it("bounds a repetition", () => {
+    const grammar = `syntax decoder = TextDecoder; syntax Code = ds:(regex{[0-9]} repeat [2, 3]) => ds.Join("");`;
+    expect(evaluate('[Code("1") ?? "none", Code("12"), Code("12345")]', grammar)).toEqual([
+      "none",
+      "12",
+      "123",
+    ]);
+  });
+});
+
 describe("syntax errors", () => {
   it("reports each one, and reads on", () => {
     const text = `module T;\ntype A { int x }\nvoid F() {\n  int y = ;\n  G(1;\n}\npattern P = ;`;

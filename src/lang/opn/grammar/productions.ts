@@ -7,7 +7,7 @@ import { type Context, declareValue, nestedScope } from "../check/context.js";
 import { commonType, convert } from "../check/conversions.js";
 import { arrayOf, INT, optionalOf } from "../check/types.js";
 import { integer, TRUE } from "../lower/constants.js";
-import { lowerCondition, lowerExpression } from "../lower/expressions.js";
+import { lowerAs, lowerCondition, lowerExpression } from "../lower/expressions.js";
 import { allOf, anyOf } from "../lower/operators.js";
 import { everyToken, longestToken, lowerTerminal, tokenSettings } from "./terminals.js";
 
@@ -101,7 +101,7 @@ function lowerChoice(context: Context, reading: Reading, productions: ast.Produc
 function lowerRepeat(
   context: Context,
   reading: Reading,
-  { operator, operand, span }: ast.Production & { kind: "repeat" },
+  { operator, operand, span, ...bounds }: ast.Production & { kind: "repeat" },
 ): Parsed {
   const { test, value } = lowerProduction(nestedScope(context), reading, operand);
   if (operator === "?" && !reading.optionsAreArrays) {
@@ -114,20 +114,20 @@ function lowerRepeat(
       type,
     });
   }
-  const most = integer(operator === "?" ? 1 : UNBOUNDED);
+  const most = bounds.most ? lowerAs(context, bounds.most, INT) : integer(operator === "?" ? 1 : UNBOUNDED);
   const repeated = always(context, TRUE, {
     ...intrinsic("grammar.repeat", arrayOf(value.type), reading.stream, test, value, most),
     at: placeOf(span),
   });
-  if (operator !== "+") return repeated;
-  const hasAny: Expr = {
+  if (operator !== "+" && !bounds.least) return repeated;
+  const hasEnough: Expr = {
     kind: "binary",
-    operator: ">",
+    operator: ">=",
     left: intrinsic("Count", INT, repeated.value),
-    right: integer(0),
+    right: bounds.least ? lowerAs(context, bounds.least, INT) : integer(1),
     type: BOOL,
   };
-  return { test: allOf([repeated.test, hasAny]), value: repeated.value };
+  return { test: allOf([repeated.test, hasEnough]), value: repeated.value };
 }
 
 /** A condition can call `input(bitOffset, bitCount)` and `token(index)`. */

@@ -82,7 +82,7 @@ export function lowerPairing(operation: RecordSymbol, scenario: ast.Scenario): b
     const [direction, other] = (["accepts", "issues"] as const).filter((way) =>
       carriedBy(endpoint)[way].includes(operation),
     );
-    const built = { record: operation.id, build: build.id, ...(direction && !other && { direction }) };
+    const built = { record: operation.id, build: build.id, direction: other ? undefined : direction };
     output.pairings.push({ ...pairing, endpoint: endpoint.id, operation: built });
   }
   return true;

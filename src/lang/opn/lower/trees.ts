@@ -84,7 +84,11 @@ export function lowerMarkup(
     return ignored || converted ? { markup: { ignored, converted } } : {};
   const kind = member("Kind");
   const wildcard = constantFlag(context, find(own, "IsAny"));
-  const isContent = kind === "Text" || kind === "CData" || constantFlag(context, find(own, "SkipWrapping"));
+  const isContent =
+    kind === "Text" ||
+    kind === "SimpleTypeExtension" ||
+    kind === "CData" ||
+    constantFlag(context, find(own, "SkipWrapping"));
   const inherits = isRecord || (!wildcard && kind !== "Attribute");
   const markup: Markup = {
     name: textOf(find(own, "Name")),

@@ -2,6 +2,7 @@ import type { Production } from "../ast.js";
 import type { Cursor } from "./cursor.js";
 import { acceptLiteral, parseCondition, parseGuard } from "./expressions.js";
 import { parseDecoder, parseReference } from "./patterns.js";
+import { parseRange } from "./scenarios.js";
 
 const ENDS = new Set(["|", ")", ";", "=>", "with"]);
 
@@ -36,6 +37,9 @@ function parseCapture(cursor: Cursor): Production {
 function parseRepeat(cursor: Cursor): Production {
   const first = cursor.peek();
   const operand = parseAtom(cursor);
+  if (cursor.key(1) === "[" && cursor.accept("repeat")) {
+    return { kind: "repeat", operator: "*", operand, ...parseRange(cursor), span: cursor.spanFrom(first) };
+  }
   const operator = cursor.key();
   if (operator !== "*" && operator !== "+" && operator !== "?") return operand;
   cursor.next();

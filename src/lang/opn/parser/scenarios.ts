@@ -59,7 +59,7 @@ function parseQuantified(cursor: Cursor): Scenario {
   }
 }
 
-function parseRange(cursor: Cursor): { least?: Expression; most?: Expression } {
+export function parseRange(cursor: Cursor): { least?: Expression; most?: Expression } {
   if (!cursor.accept("[")) return {};
   const least = cursor.at(",") ? undefined : parseExpression(cursor);
   const most = !cursor.accept(",") ? least : cursor.at("]") ? undefined : parseExpression(cursor);

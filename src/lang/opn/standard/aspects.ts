@@ -26,7 +26,7 @@ aspect BinaryEncoding : BinaryEncodingDefaults {
 aspect StreamEncodingDefaults { TextEncoding Encoding; TextEncoding TextEncoding; Endian Endian; }
 aspect StreamEncoding : StreamEncodingDefaults {}
 
-pattern XmlKind = enum { Attribute, CData, Comment, Declaration, Document, Element, Namespace, Text };
+pattern XmlKind = enum { Attribute, CData, Comment, Declaration, Document, Element, Namespace, Text, SimpleTypeExtension };
 pattern XmlOrderIndicator = enum { All, Choice, Sequence };
 pattern XmlNamespaceIndicator = enum string {
   Any = "##any", Other = "##other", Local = "##local", TargetNamespace = "##targetNamespace"
