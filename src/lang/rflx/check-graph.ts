@@ -108,13 +108,7 @@ function checkAspects(
   }
   if (first && !source)
     problems.error(first.span, "the first field starts where the message does", "remove the First aspect");
-  if (size && target.type.kind === "mark") {
-    problems.error(
-      size.span,
-      "a field of a message type has no Size aspect",
-      "use an Opaque field and a refinement",
-    );
-  } else if (size && !isComposite(target.type)) {
+  if (size && !isComposite(target.type)) {
     problems.error(size.span, `"${target.name}" has the size of its type`, "remove the Size aspect");
   } else if (!size && isComposite(target.type) && isFollowed(target, message)) {
     problems.error(

@@ -84,8 +84,8 @@ class MessageChecker {
     this.linkFrom(undefined, definition.initial, nodes[0], terms, declared.span);
     for (const [index, node] of nodes.entries()) {
       this.linkFrom(node, node.syntax.thens, nodes[index + 1], terms, node.syntax.name.span);
-      this.embed(node, terms);
     }
+    for (const node of nodes) this.embed(node, terms);
     for (const checksum of definition.checksums)
       checksums.push(...checkChecksum(checksum, this.fields, terms, problems));
     const fields = orderFields(this.fields, links, problems);
@@ -182,19 +182,34 @@ class MessageChecker {
     );
     if (!embedding) return;
     if (values.size < recipient.parameters.length) this.complete = false;
+    this.takeSize(embedding);
     if (
+      !embedding.size &&
       embedding.inner.links.some(usesMessageEnd) &&
       this.links.some((link) => link.source === end && link.target)
     ) {
       const message = `"${syntax.name.text}" depends on Message'Size or Message'Last, so it must be the last field`;
-      this.problems.error(
-        syntax.name.span,
-        message,
-        'add "then null", or use an Opaque field and a refinement',
-      );
+      this.problems.error(syntax.name.span, message, 'add "then null", or give it a size');
     }
     this.links.push(...embedding.links(values));
     this.checksums.push(...embedding.checksums(values));
+  }
+
+  /** Moves a Size aspect from the links into an embedded message to the message itself. */
+  private takeSize(embedding: Embedding): void {
+    const arrivals = this.links.filter(({ target }) => target === embedding.start);
+    const size = (embedding.size = arrivals.find((link) => link.size)?.size);
+    if (!size) return;
+    for (const link of arrivals) {
+      if (!link.size || writtenAs(link.size) !== writtenAs(size)) {
+        this.problems.error(
+          link.span,
+          "a field of a message type has the same size on all its links",
+          "use an Opaque field and a refinement",
+        );
+      }
+      this.links[this.links.indexOf(link)] = { ...link, size: undefined };
+    }
   }
 
   private linkFrom(

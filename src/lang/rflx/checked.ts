@@ -117,7 +117,8 @@ export interface HostFunction {
 export type Position = "First" | "Last" | "Size";
 export type FieldValues = ReadonlyMap<Field, Term>;
 
-export type Term = { readonly type: Type; readonly span: Span } & Readonly<
+/** `wording` is for a term that nobody wrote. */
+export type Term = { readonly type: Type; readonly span: Span; readonly wording?: string } & Readonly<
   /** Also an enumeration literal, True and False: the type tells which. */
   | { kind: "constant"; value: bigint }
   | { kind: "list"; elements: readonly Term[] }
@@ -197,7 +198,8 @@ export function qualified(declared: Declared): string {
 }
 
 /** A term as it is written, on one line and without comments. */
-export function writtenAs({ span }: Term): string {
+export function writtenAs({ span, wording }: Term): string {
+  if (wording) return wording;
   return span.source.text
     .slice(span.start, span.end)
     .replace(/("[^"]*")|(?:--.*|\s)+/g, (_, string?: string) => string ?? " ");

@@ -1,6 +1,7 @@
 import { spawnSync } from "node:child_process";
 import { join } from "node:path";
 import { describe, expect, it } from "vitest";
+import { compile } from "wirelens";
 import { DEMO, hasProgram, ROOT, wirelens } from "../../support/cli.js";
 
 const example = (name) => join(ROOT, "specs/examples", name);
@@ -12,6 +13,22 @@ const columns = (fields) => [
   ...fields.flatMap((field) => ["-e", field]),
 ];
 const filled = (lines) => lines.filter((line) => line.trim() !== "");
+
+it("adds one layer for a refined field, that of the last refinement that applies", () => {
+  const text = `package P is type U8 is unsigned 8;
+    type Outer is message K : U8; D : Opaque; end message;
+    type One is message X : U8; end message; type Two is new One; type Three is new One;
+    for Outer use (D => One); for Outer use (D => Two) if K = 1 or K = 7; for Outer use (D => Three) if K > 5;
+    end P;`;
+  const cursor = compile([{ name: "p.rflx", text }]).cursor({ decodeAs: ["linktype==1,P::Outer"] });
+  const layers = [0, 1, 6, 7].map((kind) =>
+    cursor
+      .push(Uint8Array.of(kind, 0))
+      .layers.map(({ type }) => type)
+      .join(),
+  );
+  expect(layers).toEqual(["One", "Two", "Three", "Three"].map((inner) => `P::Outer,P::${inner}`));
+});
 
 describe.skipIf(!hasProgram("tshark"))("the UDP headers of a capture, against tshark", () => {
   const expected = () => {

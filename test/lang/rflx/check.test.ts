@@ -138,7 +138,10 @@ describe("refused", () => {
       "every path",
     ],
     [message("A : U8 with Size => ¦8;"), "size of its type"],
-    [message("A : Pair with Size => ¦16;"), "no Size aspect"],
+    [
+      message("K : Tag then A with Size => 16 if K = Red ¦then A if K = Green; A : Pair;"),
+      "same size on all",
+    ],
     [message("A : U8; ¦B : Opaque; C : U8;"), "no size"],
     [message("¦A : Rest; B : U8;"), "must be the last field"],
     [message("A : U8 with First => ¦1;"), "first field"],

@@ -159,6 +159,17 @@ describe("host functions", () => {
   });
 });
 
+/** `>` is from the initiator, and `<` to it. */
+function conversationOf(transport, messages) {
+  const payloads = messages.map((text, index) => ({
+    frame: index + 1,
+    time: index,
+    from: text[0] === ">" ? "initiator" : "responder",
+    bytes: bytes(text.slice(1)),
+  }));
+  return { transport, initiator: "192.0.2.1:1", responder: "192.0.2.2:2", payloads };
+}
+
 class Line extends QueuedChannel {
   sent = [];
   constructor(stream) {
@@ -190,6 +201,14 @@ describe("channels", () => {
     await Promise.all([A.close(), B.close()]);
     expect(await running).toEqual({ ended: "input", state: "Wait" });
     expect(A.sent).toEqual(["0101ff", "0102aabb", "03", "0100"]);
+  });
+
+  it.each([
+    [[">0102aa", ">bb03", "<01", "<02aabb03", ">0105"], undefined],
+    [[">0102aabb", "<0102aa", "<cc"], { frame: 3, message: "expected aabb in P::Packet.Data, found aacc" }],
+  ])("replays the stream %j wherever its segments are cut", (segments, deviation) => {
+    const found = machineOf(ECHO).replay()(conversationOf("tcp", segments), "responder");
+    expect(found).toEqual(deviation && expect.objectContaining(deviation));
   });
 
   it("stops a machine that only computes", async () => {
@@ -237,16 +256,7 @@ describe("the TFTP server", () => {
     ],
     [[`>${REQUEST}`, "<000300016869", ">00040001", "<000300026869"], { frame: 4, state: "Listen" }],
   ])("judges the conversation %j", async (messages, deviation) => {
-    const payloads = messages.map((text, index) => ({
-      frame: index + 1,
-      time: index,
-      from: text[0] === ">" ? "initiator" : "responder",
-      bytes: bytes(text.slice(1)),
-    }));
-    const found = (await server()).replay()(
-      { transport: "udp", initiator: "a:1", responder: "b:2", payloads },
-      "responder",
-    );
+    const found = (await server()).replay()(conversationOf("udp", messages), "responder");
     expect(found).toEqual(deviation && expect.objectContaining(deviation));
   });
 

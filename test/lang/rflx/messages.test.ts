@@ -19,6 +19,8 @@ const load = (text) =>
 const decode = (text, hex, options) => load(text).decoder("P::M", options).decode(Buffer.from(hex, "hex"));
 
 const OVERLAY = message("A : U8 then B with First => A'First if A < 16 then null if A >= 16; B : Pair;");
+const BOUNDED = `type Tail is message Tag : U8; Rest : Opaque; end message;
+  ${message("L : Digit; A : Tail with Size => L * 8; B : U8;")}`;
 const REFINED = `${message("K : Tag; D : Opaque;")}; for M use (D => Pair) if K = Red; for M use (D => Nothing) if K = Blue`;
 const SUMMED = message(
   "A : U16; S : U16; D : Opaque then null if S'Valid_Checksum;",
@@ -47,6 +49,7 @@ describe("a valid message decodes, and encodes back", () => {
     ],
     [OVERLAY, "0fee", { A: 15, B_Left: 15, B_Right: 0xee }],
     [OVERLAY, "10", { A: 16 }],
+    [BOUNDED, "0201aabb", { L: 2, A_Tag: 1, A_Rest: "aa", B: 0xbb }],
     [
       message("A : U8; B : Counted (N => A + 1, Tail => A = 0);"),
       "00aabb",
@@ -106,6 +109,7 @@ describe("an invalid message names its fault", () => {
     [message("A : Pairs with Size => 24; B : U8;"), "01020304", "malformed", "A[1]"],
     [message("A : U8; B : Opaque with Size => (A - 2) * 8;"), "01", "malformed", "B"],
     [message("A : U8; B : Opaque with Size => A;"), "04f0", "malformed", ""],
+    [message("L : U8; A : Pair with Size => L * 8;"), "030102", "constraint", "A_Right"],
     [REFINED, "01aa", "malformed", "D.Right"],
     [REFINED, "01aabbcc", "malformed", "D"],
     [REFINED, "04aa", "malformed", "D"],
