@@ -22,6 +22,8 @@ export interface FieldInfo {
 /** One place that a name stands for: a field of a record, an annotation, or else the record itself. */
 export interface Site extends FieldInfo {
   readonly record: Id | undefined;
+  /** The name by which the record was found; a derived record with a name of its own does not answer to it. */
+  readonly protocol?: string;
   readonly field?: string;
   /** Fields inside that field. */
   readonly inner?: readonly string[];
@@ -167,7 +169,11 @@ export class SpecField implements FieldHandle {
     if (!this.holders.has(shape.def.id)) return null;
     const sites = this.sites.filter(({ record }) => !record || shape.isA(record));
     const plan = new Plan();
-    plan.own = sites.find(({ field, annotation }) => field === undefined && annotation === undefined);
+    const names = shape.def.display?.aliases;
+    plan.own = sites.find(
+      ({ field, annotation, protocol }) =>
+        field === undefined && annotation === undefined && (!protocol || !names || names.includes(protocol)),
+    );
     plan.steps = shape.fields
       .map((field, index) => ({
         index,

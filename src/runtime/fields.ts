@@ -79,7 +79,7 @@ export class FieldCatalog {
     const sites: Site[] = [];
     for (const record of this.records.records) {
       if (this.namesOf(record).includes(name))
-        sites.push({ record: record.id, type: BYTES, display: undefined });
+        sites.push({ record: record.id, protocol: name, type: BYTES, display: undefined });
       if (!record.aliases?.includes(spaced)) continue;
       const { fields } = this.program.record(record.id);
       sites.push(

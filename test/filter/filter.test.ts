@@ -46,6 +46,12 @@ describe("display filters", () => {
     expect(await select(filter)).toEqual(await select(plain));
   });
 
+  it("does not take LLMNR for DNS, although one message derives from the other", async () => {
+    const query = "4500002800000000011100000a000001e00000fc c35014eb00140000 123400000000000000000000";
+    const frames = [{ data: Buffer.from(query.replaceAll(" ", ""), "hex"), link: 101 }];
+    expect(await select("llmnr && !dns && dns.id == 0x1234", library, frames)).toEqual([1]);
+  });
+
   it("selects with `a in {…}` what a chain of comparisons selects", async () => {
     const range = fc.tuple(fc.constantFrom(0, 53, 54, 80, 443, 35000), fc.constantFrom(0, 1, 400, 10000));
     const property = fc.asyncProperty(fc.array(range, { minLength: 1, maxLength: 3 }), async (ranges) => {
