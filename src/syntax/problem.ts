@@ -37,7 +37,8 @@ export class Problems {
     if (this.seen.has(key)) return;
     this.seen.add(key);
     const { line, column } = source.position(start);
-    const excerpt = source.lineText(line);
+    // A note on no characters is about the file as a whole, and takes one line.
+    const excerpt = level === "note" && start === end ? "" : source.lineText(line);
     const length = Math.max(1, Math.min(end - start, excerpt.length - column + 1));
     this.all.push({
       level,
@@ -73,6 +74,7 @@ export function renderProblem(problem: Problem): string {
     `  ${excerpt}`,
     `  ${indent}^${"~".repeat(Math.min(problem.length, EXCERPT_REACH) - 1)}`,
   ];
+  if (level === "note" && !excerpt) lines.length = 1;
   if (hint) lines.push(`  hint: ${printable(hint)}`);
   return lines.join("\n");
 }

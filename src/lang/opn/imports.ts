@@ -163,7 +163,7 @@ class Importer {
       causes.set(module.name, cause);
       if (asked.includes(module))
         this.problems.note(
-          document.name,
+          { ...document.name, end: document.name.start },
           `${module.name} is skipped: it needs ${cause}, which has no source`,
         );
     };

@@ -1,7 +1,7 @@
 import { join } from "node:path";
 import { describe, expect, it } from "vitest";
 import { folderWith, wirelens } from "../../support/cli.js";
-import { problemsOf } from "./support.js";
+import { load, problemsOf } from "./support.js";
 
 describe("modules (2.7)", () => {
   it("finds modules by their declared names, merges their files, and lets inner names win", () => {
@@ -79,11 +79,17 @@ describe("a library written for Message Analyzer", () => {
     });
   });
 
+  it("takes a layer's addresses from the properties Source and Destination", () => {
+    const { modules } = load(`message Hop { byte To; byte From; }
+      byte get Source(this Hop h) { return h.From; }
+      byte get Destination(this Hop h) { return h.To; }`);
+    expect(modules.at(-1).records[0].layer).toEqual({ source: "From", destination: "To" });
+  });
+
   it("skips the modules that need a part with no source, with one line each", () => {
-    const { status, stdout, stderr } = wirelens(["check", "--no-builtin", library()]);
+    const { status, stderr } = wirelens(["check", "--no-builtin", library()]);
     expect(status).toBe(0);
-    const lines = (stdout + stderr).split("\n").filter((line) => line.includes("skipped"));
-    expect(lines).toEqual([
+    expect(stderr.trimEnd().split("\n")).toEqual([
       expect.stringContaining("Traced is skipped: it needs EtwEvent"),
       expect.stringContaining("Upper is skipped: it needs EtwEvent"),
     ]);

@@ -4,8 +4,10 @@ import { ANY, STRING, type Type } from "../../../model/type.js";
 import type * as ast from "../ast.js";
 import { type Context, fail, newFrame } from "../check/context.js";
 import { cast, convert } from "../check/conversions.js";
-import { resolveReference } from "../check/resolve.js";
+import { membersNamed, ofKind } from "../check/lookup.js";
+import { resolveReference, signatureOf } from "../check/resolve.js";
 import type { RecordSymbol } from "../check/symbols.js";
+import { sameType } from "../check/types.js";
 import { aspectsNamed, listOf, property } from "./aspects.js";
 import { applyFunction } from "./calls.js";
 import { constantChoice, constantFlag, constantText, type Setting } from "./encoding.js";
@@ -84,9 +86,34 @@ function toText(context: Context, value: ast.Expression, type: Type): Expr {
   return cast(context, text, STRING, value.span);
 }
 
+/** Message Analyzer fills its address columns from the extension properties `Source` and `Destination`. */
+function addressesByConvention({ context, type }: RecordSymbol): { layer?: LayerDef } {
+  const [source, destination] = ["Source", "Destination"].map((name) => {
+    const getter = context.module.members
+      .get(name)
+      .filter(ofKind("function"))
+      .find((found) => {
+        const { role, parameters, typeParameters } = found.declaration;
+        return (
+          role === "get" &&
+          parameters.length === 1 &&
+          typeParameters.length === 0 &&
+          sameType(signatureOf(found).parameters[0], type)
+        );
+      });
+    const [only] = getter?.declaration.body?.statements ?? [];
+    const read =
+      only?.kind === "return" && only.value?.kind === "member" && only.value.target.kind === "name"
+        ? only.value.name.text
+        : "";
+    return context.owner && membersNamed(context.owner, read).some(ofKind("field")) ? read : undefined;
+  });
+  return source && destination ? { layer: { source, destination } } : {};
+}
+
 export function lowerLayer(record: RecordSymbol): { layer?: LayerDef } {
   const [aspect] = aspectsNamed(record.declaration.aspects, "Layer");
-  if (!aspect) return {};
+  if (!aspect) return addressesByConvention(record);
   const context = newFrame(record.context);
   const text = (name: string): string | undefined => {
     const value = property(aspect, name);
