@@ -1,12 +1,15 @@
+import { readUnsigned } from "../decode/bits.js";
+import type { Diagnostic } from "../decode/diagnostic.js";
 import type { Engine } from "../decode/engine.js";
-import { FIRST, LAST, SOURCE } from "../decode/tape.js";
-import { BitStream, Bytes } from "../interpret/bytes.js";
+import { ABSENT, FIRST, LAST, SOURCE, type Tape } from "../decode/tape.js";
+import { BitStream, Bytes, type Source } from "../interpret/bytes.js";
 import { Struct } from "../interpret/struct.js";
 import type { Value } from "../interpret/value.js";
 import type { ValueFormat } from "../model/record.js";
 import type { Frame } from "../runtime/frame.js";
 import { toJson } from "./escape.js";
-import { placeOfLayer } from "./layer-place.js";
+import { FixedMembers, NUMBER, OCTETS, TRUTH, type FixedMember } from "./fixed-members.js";
+import { placeOfLayer, type LayerPlace } from "./layer-place.js";
 import { bytesOf, DEEPEST, isCarried, type Members } from "./members.js";
 import { PlainMaker } from "./plain.js";
 import type { Style } from "./style.js";
@@ -33,6 +36,7 @@ const NO_DIAGNOSTICS = new Literal('],"diagnostics":[]');
 /** Writes what `toJson` would make of a `PlainMaker`'s objects, without making them. */
 export class JsonWriter {
   private readonly opening: Literal;
+  private readonly fixed: FixedMembers;
   private readonly layerOpenings: (Literal | undefined)[] = [];
 
   /** With `file`, each frame says which file it is from. */
@@ -40,6 +44,7 @@ export class JsonWriter {
     private readonly members: Members,
     file?: string,
   ) {
+    this.fixed = new FixedMembers(members);
     this.opening = new Literal(file === undefined ? '{"frame":' : `{"file":${toJson(file)},"frame":`);
   }
 
@@ -70,7 +75,7 @@ export class JsonWriter {
     if (frame.diagnostics.length === 0) out.literal(NO_DIAGNOSTICS);
     else {
       out.literal(DIAGNOSTICS);
-      out.raw(toJson(frame.diagnostics));
+      writeDiagnostics(out, frame.diagnostics);
     }
     out.byte(0x7d);
   }
@@ -94,7 +99,7 @@ export class JsonWriter {
       out.integer(offset);
       out.literal(LENGTH);
       out.integer(((ints[record.at + LAST] + 7) >> 3) - offset);
-    } else out.raw(toJson(placeOfLayer(frame, index)).slice(1, -1));
+    } else writePlace(out, placeOfLayer(frame, index));
     out.literal(FIELDS);
     this.record(out, frame.engine, record, 0, frame, index);
     out.byte(0x7d);
@@ -109,8 +114,18 @@ export class JsonWriter {
     layerIndex: number,
   ): void {
     const members = this.members.of(record.shape);
+    const fixed = this.fixed.of(engine, record);
     const start = out.length;
     for (let each = 0; each < members.length; each++) {
+      const part = fixed === null ? null : fixed[each];
+      if (part !== null) {
+        const tape = record.backing as Tape;
+        const bit = part.start(tape, record.at);
+        if (bit !== ABSENT) {
+          writeFixed(out, part, tape.sources[tape.ints[record.at + SOURCE]], bit);
+          continue;
+        }
+      }
       const member = members[each];
       if (frame !== null && member.isBytes && isCarried(frame, layerIndex, record, member)) continue;
       const value = member.read(engine, record);
@@ -147,6 +162,52 @@ export class JsonWriter {
   }
 }
 
+function writeFixed(out: TextBuffer, part: FixedMember, source: Source, bit: number): void {
+  const { kind, member } = part;
+  const { data, origin } = source;
+  out.literal(member.jsonKey);
+  if (kind === NUMBER) writeJsonNumber(out, readUnsigned(data, origin, bit, part.bits), member.style);
+  else if (kind === TRUTH) out.literal(readUnsigned(data, origin, bit, 1) === 1 ? TRUE : FALSE);
+  else if (kind === OCTETS)
+    writeJsonOctets(out, data, origin + (bit >> 3), origin + ((bit + part.bits) >> 3), part.format);
+  else {
+    const start = out.length;
+    for (const inner of part.inner) writeFixed(out, inner, source, bit + inner.offset);
+    out.data[start] = 0x7b;
+    out.byte(0x7d);
+  }
+}
+
+function writePlace(out: TextBuffer, { offset, length, buffer, frames, table, key }: LayerPlace): void {
+  out.text(`"offset":${offset},"length":${length}`);
+  if (buffer !== undefined) writeEntry(out, ',"buffer":', buffer);
+  if (frames !== undefined) out.text(`,"frames":[${frames.join()}]`);
+  if (table === undefined) return;
+  writeEntry(out, ',"table":', table);
+  out.text(`,"key":${key}`);
+}
+
+function writeDiagnostics(out: TextBuffer, diagnostics: readonly Diagnostic[]): void {
+  diagnostics.forEach(({ level, kind, path, bitOffset, message, spec, buffer }, index) => {
+    writeEntry(out, index === 0 ? '[{"level":' : ',{"level":', level);
+    writeEntry(out, ',"kind":', kind);
+    writeEntry(out, ',"path":', path);
+    out.text(',"bitOffset":');
+    out.integer(bitOffset);
+    writeEntry(out, ',"message":', message);
+    writeEntry(out, ',"spec":', spec);
+    if (buffer !== undefined) writeEntry(out, ',"buffer":', buffer);
+    out.byte(0x7d);
+  });
+  out.byte(0x5d);
+}
+
+function writeEntry(out: TextBuffer, key: string, text: string | null): void {
+  out.text(key);
+  if (text === null) out.literal(NULL);
+  else out.jsonString(text);
+}
+
 function writeJsonNumber(out: TextBuffer, value: number | bigint, style: Style): void {
   const literal = style.literalOf(value);
   if (literal !== undefined) out.jsonString(literal);
@@ -165,6 +226,16 @@ function writeJsonNumber(out: TextBuffer, value: number | bigint, style: Style):
 }
 
 function writeJsonBytes(out: TextBuffer, { data, start, end }: Bytes, format: ValueFormat | null): void {
+  writeJsonOctets(out, data, start, end, format);
+}
+
+function writeJsonOctets(
+  out: TextBuffer,
+  data: Uint8Array,
+  start: number,
+  end: number,
+  format: ValueFormat | null,
+): void {
   if (format === "text") return out.jsonString(decodeUtf8(data, start, end));
   out.byte(QUOTE);
   writeBytes(out, data, start, end, format === "hex" ? null : format);

@@ -10,7 +10,7 @@ import type { Display, ValueFormat } from "../model/record.js";
 import { withoutOptional, type Id, type Type } from "../model/type.js";
 import { RecordCatalogue } from "../runtime/catalogue.js";
 import type { Frame } from "../runtime/frame.js";
-import { toJson } from "./escape.js";
+import { escapeControls, toJson } from "./escape.js";
 import { Style } from "./style.js";
 import { Literal } from "./text-buffer.js";
 
@@ -21,6 +21,9 @@ export const DEEPEST = 512;
 export class Member {
   /** `,"Name":` */
   readonly jsonKey: Literal;
+  /** Its name in a tree. */
+  readonly label: Literal;
+  readonly toText: Display["toText"];
   readonly isBytes: boolean;
 
   constructor(
@@ -29,11 +32,13 @@ export class Member {
     readonly index: number,
     readonly annotation: Id | null,
     type: Type,
-    readonly display: Display | undefined,
+    display: Display | undefined,
     readonly style: Style,
     readonly isOnWire: boolean,
   ) {
     this.jsonKey = new Literal(`,${toJson(name)}:`);
+    this.label = new Literal(escapeControls(name));
+    this.toText = display?.toText;
     this.isBytes = withoutOptional(type).kind === "bytes";
   }
 

@@ -5,6 +5,9 @@ const SLACK = 64;
 const ZERO = 0x30;
 const QUOTE = 0x22;
 const BACKSLASH = 0x5c;
+/** Arrows, other symbols and East Asian scripts: three bytes each, and none needs an escape. */
+const FIRST_SYMBOL = 0x2070;
+const LAST_SYMBOL = 0xd7ff;
 
 const encoder = new TextEncoder();
 let decoder: TextDecoder | undefined;
@@ -89,16 +92,20 @@ export class TextBuffer {
 
   /** Text from a packet or a spec, with its control characters escaped. */
   text(text: string): void {
-    this.reserve(text.length);
+    this.reserve(text.length * 3);
     const { data } = this;
     let at = this.length;
     for (let index = 0; index < text.length; index++) {
       const code = text.charCodeAt(index);
-      if (code < 0x20 || code > 0x7e) {
+      if (code >= 0x20 && code < 0x7f) data[at++] = code;
+      else if (code >= FIRST_SYMBOL && code <= LAST_SYMBOL) {
+        data[at++] = 0xe0 | (code >> 12);
+        data[at++] = 0x80 | ((code >> 6) & 0x3f);
+        data[at++] = 0x80 | (code & 0x3f);
+      } else {
         this.length = at;
         return this.raw(escapeControls(text.slice(index)));
       }
-      data[at++] = code;
     }
     this.length = at;
   }

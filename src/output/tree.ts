@@ -1,35 +1,43 @@
+import { readUnsigned } from "../decode/bits.js";
 import { sourceOf } from "../decode/places.js";
+import { ABSENT, SOURCE, type Tape } from "../decode/tape.js";
 import { BitStream, Bytes, type Source } from "../interpret/bytes.js";
 import { Struct } from "../interpret/struct.js";
 import type { Value } from "../interpret/value.js";
 import type { ValueFormat } from "../model/record.js";
 import { isBytesLayer } from "../runtime/bytes-layer.js";
 import type { Frame } from "../runtime/frame.js";
+import { FixedMembers, NESTED, NUMBER, OCTETS, TRUTH, type FixedMember } from "./fixed-members.js";
 import { writeHexDump } from "./hex-dump.js";
 import { placeOfLayer } from "./layer-place.js";
 import { bytesOf, DEEPEST, isCarried, type Member, type Members } from "./members.js";
 import type { Palette } from "./palette.js";
+import type { Style } from "./style.js";
 import { Literal, type TextBuffer } from "./text-buffer.js";
 import { calendarTime, writeEpoch } from "./times.js";
 import { isTextual, writeBytes, writeFraction, writeSeconds, writeValue } from "./values.js";
 
 const NEWLINE = 0x0a;
-const SPACE = 0x20;
 const INDENT = 4;
 /** Longer bytes are cut; `-x`, JSON and `-e` show them whole. */
 const SHOWN_BYTES = 48;
 const MOST_FRAMES = 12;
-const COLON = new Literal(": ");
+const [COLON, TRUE, FALSE] = [": ", "true", "false"].map((text) => new Literal(text));
+/** By depth. */
+const indents: Literal[] = [];
 
 /** Every layer and field of a frame as indented lines. */
 export class TreeWriter {
+  private readonly fixed: FixedMembers;
   private second = NaN;
   private secondText = "";
 
   constructor(
     private readonly members: Members,
     private readonly palette: Palette,
-  ) {}
+  ) {
+    this.fixed = new FixedMembers(members);
+  }
 
   frame(out: TextBuffer, frame: Frame): void {
     this.heading(out, frame);
@@ -96,56 +104,86 @@ export class TreeWriter {
   }
 
   private record(out: TextBuffer, frame: Frame, record: Struct, depth: number, layerIndex: number): void {
-    for (const member of this.members.of(record.shape)) {
-      if (layerIndex >= 0 && isCarried(frame, layerIndex, record, member)) continue;
-      this.member(out, frame, record, member, member.name, member.read(frame.engine, record), depth);
+    const members = this.members.of(record.shape);
+    const fixed = this.fixed.of(frame.engine, record);
+    for (let each = 0; each < members.length; each++) {
+      const part = fixed === null ? null : fixed[each];
+      const tape = record.backing as Tape;
+      const bit = part === null || part.hasText ? ABSENT : part.start(tape, record.at);
+      const member = members[each];
+      if (bit !== ABSENT)
+        writeFixed(out, part as FixedMember, tape.sources[tape.ints[record.at + SOURCE]], bit, depth);
+      else if (layerIndex < 0 || !isCarried(frame, layerIndex, record, member)) {
+        this.member(out, frame, record, member, "", member.read(frame.engine, record), depth);
+      }
     }
   }
 
+  /** `indices` follow the name of an array's element. */
   private member(
     out: TextBuffer,
     frame: Frame,
     owner: Struct,
     member: Member,
-    name: string,
+    indices: string,
     value: Value,
     depth: number,
   ): void {
     if (value === undefined || value === null || depth > DEEPEST) return;
     if (Array.isArray(value)) {
-      return value.forEach((element, index) =>
-        this.member(out, frame, owner, member, `${name}[${index}]`, element, depth),
-      );
+      for (let index = 0; index < value.length; index++)
+        this.member(out, frame, owner, member, `${indices}[${index}]`, value[index], depth);
+      return;
     }
-    const { style, display } = member;
+    const { style, toText } = member;
     let { format } = style;
-    const told = display?.toText && frame.evaluate(display.toText, owner, value);
+    const told = toText && frame.evaluate(toText, owner, value);
     if (value instanceof Struct && (format = this.members.formatOf(value, style)))
       value = bytesOf(value) ?? value;
     if (value instanceof BitStream) value = value.bytes;
     if (value instanceof Bytes && value.length === 0) return;
-    out.repeat(SPACE, depth * INDENT);
-    out.text(name);
-    if (value instanceof Struct) {
-      const about = typeof told === "string" ? told : frame.summaryOf(value);
-      line(out, about ? `: ${about}` : "");
-      return this.record(out, frame, value, depth + 1, -1);
-    }
-    out.literal(COLON);
-    const isInteger = typeof value === "number" || typeof value === "bigint";
-    const meaning = isInteger ? style.meaningOf(value as number | bigint) : undefined;
-    if (typeof told === "string") out.text(told);
+    writeLabel(out, member, depth);
+    if (indices !== "") out.text(indices);
+    const text =
+      typeof told === "string" ? told : value instanceof Struct ? frame.summaryOf(value) : undefined;
+    if (text || !(value instanceof Struct)) out.literal(COLON);
+    if (text) out.text(text);
+    else if (typeof value === "number" || typeof value === "bigint") writeMeaning(out, value, style);
+    else if (typeof value === "boolean") out.literal(value ? TRUE : FALSE);
     else if (value instanceof Bytes) writeCutBytes(out, value, format);
-    else if (typeof value === "boolean") out.text(String(value));
-    else if (meaning === undefined) writeValue(out, value, style);
-    else {
-      out.text(meaning);
-      out.text(" (");
-      writeValue(out, value, style);
-      out.byte(0x29);
-    }
+    else writeValue(out, value, style);
     out.byte(NEWLINE);
+    if (value instanceof Struct) this.record(out, frame, value, depth + 1, -1);
   }
+}
+
+function writeLabel(out: TextBuffer, { label }: Member, depth: number): void {
+  out.literal((indents[depth] ??= new Literal(" ".repeat(depth * INDENT))));
+  out.literal(label);
+}
+
+function writeFixed(out: TextBuffer, part: FixedMember, source: Source, bit: number, depth: number): void {
+  const { kind, member } = part;
+  const { data, origin } = source;
+  writeLabel(out, member, depth);
+  if (kind !== NESTED) out.literal(COLON);
+  if (kind === NUMBER) writeMeaning(out, readUnsigned(data, origin, bit, part.bits), member.style);
+  else if (kind === TRUTH) out.literal(readUnsigned(data, origin, bit, 1) === 1 ? TRUE : FALSE);
+  else if (kind === OCTETS)
+    writeBytes(out, data, origin + (bit >> 3), origin + ((bit + part.bits) >> 3), part.format);
+  out.byte(NEWLINE);
+  if (kind === NESTED)
+    for (const inner of part.inner) writeFixed(out, inner, source, bit + inner.offset, depth + 1);
+}
+
+/** An enumeration's literal goes before its number. */
+function writeMeaning(out: TextBuffer, value: number | bigint, style: Style): void {
+  const meaning = style.meaningOf(value);
+  if (meaning === undefined) return writeValue(out, value, style);
+  out.text(meaning);
+  out.text(" (");
+  writeValue(out, value, style);
+  out.byte(0x29);
 }
 
 function line(out: TextBuffer, text: string): void {

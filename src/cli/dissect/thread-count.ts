@@ -19,9 +19,10 @@ export async function threadCount(
 ): Promise<number> {
   const asked = options.threads === undefined ? undefined : parseCount("--threads", options.threads);
   const size = sizeOf(paths[0]);
-  // Fields and filters leave too little printing to divide.
-  const isWorthIt =
-    size >= LARGE_FILE_BYTES && printing?.format !== "fields" && !options.filter && !options.count;
+  // Summary lines, fields and filters leave too little printing to divide.
+  const isVerbose =
+    printing !== undefined && (printing.format.endsWith("json") || printing.tree || printing.hex);
+  const isWorthIt = size >= LARGE_FILE_BYTES && isVerbose && !options.filter && !options.count;
   if (asked === 1 || (asked === undefined && !isWorthIt)) return 1;
   const obstacle = [
     !printing && "no frames are printed",
