@@ -1,3 +1,4 @@
+import { UNPLACED, WIDTH_BITS, WIDTHS } from "../runtime/field-handle.js";
 import { Bytes } from "../interpret/bytes.js";
 import type { FrameBatch } from "../capture/batch.js";
 import { captureOf, FramePacker, type FrameInput, type FrameSource } from "../capture/from-frames.js";
@@ -160,7 +161,10 @@ export class DissectedFrame {
 
   /** Copies the bytes of the first occurrence, such as an IPv6 address, and returns how many; 0 if there are none. */
   copy(field: Field, target: Uint8Array, offset = 0): number {
-    const value = this.#resolve(field).handle.first(this.#frame);
+    const { handle } = this.#resolve(field);
+    const place = handle.type.kind === "bytes" ? handle.placeIn(this.#frame) : UNPLACED;
+    const start = place >> WIDTH_BITS;
+    const value = place < 0 ? handle.first(this.#frame) : this.#frame.tape.bytes(0, start, start + (place & WIDTHS));
     if (!(value instanceof Bytes)) return 0;
     const length = Math.min(value.length, target.length - offset);
     for (let index = 0; index < length; index++) target[offset + index] = value.data[value.start + index];

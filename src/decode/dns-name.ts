@@ -16,6 +16,7 @@ export const dnsNameNode: WireNode = wireNode(
   (tape, _at, cell) => {
     if ((tape.position & 7) !== 0) return tape.fail("malformed", "a name must start on a byte boundary");
     const { data, origin, root } = tape;
+    tape.spoilTrace();
     const inputEnd = tape.sources[tape.source].length;
     let limit = tape.limit >> 3;
     let end = -1;

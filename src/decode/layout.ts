@@ -149,6 +149,7 @@ export class Layout {
     if (isPlainUnsigned(wire) && (wire?.kind === "int" || bits === 1)) return runField(cell, offset, bits);
     return computed(...range, (tape, at) => {
       const start = tape.ints[at + cell + START] + offset;
+      tape.trace?.add(start, bits);
       return Number(fixed?.(tape, tape.source, start, start + bits));
     });
   }

@@ -27,6 +27,7 @@ export function octetsNode(
   return wireNode(
     (tape, _at, cell) => {
       const { position, limit } = tape;
+      tape.spoilTrace();
       const checkpoint = tape.checkpoints === null ? undefined : tape.checkpoint(terminator, position);
       const found = find(
         tape.data,

@@ -51,7 +51,9 @@ export function evaluate(operand: Operand, tape: Tape, at: number): number {
 }
 
 function fieldOf({ cell, offset, width }: Operand, tape: Tape, at: number): number {
-  return readUnsigned(tape.data, tape.origin, tape.ints[at + cell] + offset, width);
+  const bit = tape.ints[at + cell] + offset;
+  if (tape.trace !== null) tape.trace.add(bit, width);
+  return readUnsigned(tape.data, tape.origin, bit, width);
 }
 
 function evaluateSum(first: Operand, tape: Tape, at: number): number {

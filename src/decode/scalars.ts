@@ -70,6 +70,7 @@ export function prefixVarintNode({ prefixBits, cases, strict }: Wire & { kind: "
   });
   return wireNode((tape, _at, cell) => {
     const start = tape.position + prefixBits;
+    tape.spoilTrace();
     if (start > tape.limit) return tape.short(start);
     const prefix = readUnsigned(tape.data, tape.origin, tape.position, prefixBits);
     const bits = widths[prefix] as number | undefined;
@@ -99,6 +100,7 @@ export function groupVarintNode({
     (readUnsigned(tape.data, tape.origin, tape.position + index * 8, 8) >> shift) & 0x7f;
   return wireNode((tape, _at, cell) => {
     let count = 0;
+    tape.spoilTrace();
     do {
       if (count === maxBytes) return tape.fail("malformed", `the integer goes on past ${maxBytes} bytes`);
       const end = tape.position + ++count * 8;

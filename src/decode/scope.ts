@@ -32,6 +32,7 @@ export class Scope {
     const subjectIndex = layout && this.subject !== null ? layout.shape.indexOf(this.subject) : -1;
     let compiled: ((env: Env) => Value) | undefined;
     return (tape, at, subject) => {
+      tape.spoilTrace();
       const env = layout
         ? new Env(tape.view(at), [])
         : new Env(tape.outer?.self ?? null, tape.outer?.locals ?? []);

@@ -29,7 +29,7 @@ export class Slot {
   compute: ((tape: Tape, env: Env) => Value) | null = null;
   /** It is in a run and no array; and its bits, big-endian, are its value or its address. */
   isSingleInRun = false;
-  isPlainNumber = false;
+  isPlainBits = false;
   private recordPath: RecordPath | null = null;
   /** Its values have an identity or are costly to make, so the record's view remembers them. */
   private readonly remembered: boolean;
@@ -51,7 +51,7 @@ export class Slot {
       wire?.kind === "int"
         ? !wire.signed && (wire.order === "big" || bits <= 8)
         : this.field.type.kind === "bytes" || wire?.kind === "record";
-    this.isPlainNumber = plain && bits > 0 && bits <= 48;
+    this.isPlainBits = plain && bits > 0;
   }
 
   read(tape: Tape, record: Struct): Value {
@@ -68,6 +68,7 @@ export class Slot {
   /** The value of a field that is on the wire or a parameter, with no view of the record. */
   readAt(tape: Tape, at: number): Value {
     const { ints } = tape;
+    tape.spoilTrace();
     const cell = at + this.cell;
     if (this.residence === "none" || ints[cell + START] === ABSENT) return undefined;
     if (this.fixed !== null) {

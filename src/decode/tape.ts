@@ -6,6 +6,7 @@ import type { DiagnosticLevel } from "../model/wire.js";
 import type { Place } from "../syntax/source.js";
 import { copyBits, readUnsigned } from "./bits.js";
 import { sizeText, type Diagnostic } from "./diagnostic.js";
+import type { Trace } from "./trace.js";
 import type { Layout } from "./layout.js";
 
 /*
@@ -86,6 +87,8 @@ export class Tape implements Backing {
   /** A guard or a hand-written decoder has looked past the end of the input. */
   starved = false;
   checkpoints: Checkpoint[] | null = null;
+  /** Set while the runtime wants to know which bits decoding depends on. */
+  trace: Trace | null = null;
   /** The caller's scope, for the expressions of a wire that belongs to no record. */
   outer: Env | null = null;
   /** The kept frame that it belongs to, for derived fields that ask about their frame. */
@@ -225,6 +228,11 @@ export class Tape implements Backing {
     this.fail(this.open && this.cut ? "truncated" : "malformed", message);
     this.need = need;
     return this.open ? SHORT : FAILED;
+  }
+
+  /** Called by whatever looks at the input other than through an `Operand`'s field. */
+  spoilTrace(): void {
+    if (this.trace !== null) this.trace.spoilt = true;
   }
 
   /** Whether the end of the region is only where the stream has come to so far. */

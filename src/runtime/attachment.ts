@@ -109,6 +109,7 @@ export class Attachment {
 
   /** Takes a whole payload, unless its `when` refuses it, or it was only a guess and does not decode. */
   claim(tape: Tape, back: boolean, source: number, start: number, end: number): boolean {
+    if (this.hasWhen || this.repeats || this.def.arguments) tape.spoilTrace();
     if (this.hasWhen && this.recognises(tape.bytes(source, start, end)) !== true) return false;
     if (!this.live && !this.guessed) return true;
     const { network } = this;
@@ -166,7 +167,7 @@ export class Attachment {
       if (current.quoted)
         tape.diagnostics = diagnostics.filter(({ kind }, index) => index < mark || kind !== "truncated");
     }
-    frame.addLayer(layout.shape, at, null, current);
+    frame.addLayer(layout.shape, at, null, current.layer, current.quoted);
     if (route.isEmpty || tape.ints[at + STATE] !== OK) return;
     network.deliver(route, at, null, frame.layerCount - 1, null, duplex);
   }

@@ -51,5 +51,5 @@ export function addBytesLayer(
   tape.limit = end;
   const at = layout.begin(tape, null);
   decodeRecord(layout, tape, at);
-  return network.frame.addLayer(layout.shape, at, null, network.current);
+  return network.frame.addLayer(layout.shape, at, null, network.current.layer, network.current.quoted);
 }

@@ -11,6 +11,8 @@ export class RecordCatalogue {
   readonly outlines: readonly Outline[];
   readonly records: readonly RecordOutline[];
   readonly annotations: readonly AnnotationDef[];
+  /** Numbers the field handles of this program. */
+  handleCount = 0;
   private holders: Map<Id, Id[]> | undefined;
   private readonly annotationsByShape: (readonly AnnotationDef[] | undefined)[] = [];
 

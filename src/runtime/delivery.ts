@@ -29,6 +29,16 @@ export class Delivery {
     return this.route !== null && this.route.direction === "issues";
   }
 
+  set(route: Route, at: number, record: Struct | null, layer: number, instance: Instance | null, duplex: Duplex | null, quoted: boolean): void {
+    this.route = route;
+    this.at = at;
+    this.record = record;
+    this.layer = layer;
+    this.instance = instance;
+    this.duplex = duplex;
+    this.quoted = quoted;
+  }
+
   next(): Delivery {
     return (this.above ??= new Delivery(this, this.depth + 1));
   }

@@ -15,6 +15,7 @@ import { inputSource, type Tape } from "../decode/tape.js";
 import type { Program } from "../model/program.js";
 import type { Frame } from "./frame.js";
 import { Network, type Evictions, type NetworkOptions } from "./network.js";
+import { Shortcuts } from "./shortcuts.js";
 import { NO_KEY, type Table } from "./table.js";
 
 export type DissectorOptions = NetworkOptions;
@@ -32,6 +33,8 @@ export class Dissector {
 
   constructor(program: Program, options: DissectorOptions = {}) {
     this.network = new Network(program, options);
+    // With every layer wanted, undecoded bytes are added on the way back, which a shortcut would leave out.
+    if (!this.network.showsAll) this.network.shortcuts = new Shortcuts(this.network);
     this.links = this.network.table(LINK_TABLE);
   }
 
@@ -54,12 +57,14 @@ export class Dissector {
     network.pool.nextFrame();
     network.instances.expire();
     if (network.streamBytes > network.limits.totalBytes) this.shedStreams();
-    if (frame.link !== NO_LINK) {
+    const { shortcuts } = network;
+    if (frame.link !== NO_LINK && (shortcuts === null || !shortcuts.take(frame, tape))) {
       try {
         this.links.offer(tape, frame.link, NO_KEY, 0, 0, frame.captured * 8);
       } catch (thrown) {
         network.caught(thrown, network.root, undefined);
       }
+      if (tape.trace !== null) shortcuts?.learn(frame, tape);
     }
     if (network.frameIsCut && network.diagnosing) this.noteCut();
     network.isOpen = false;
@@ -98,6 +103,7 @@ export class Dissector {
     frame.batch = batch;
     frame.index = index;
     frame.layerCount = 0;
+    frame.shortcut = null;
     frame.link = table[row + FRAME_LINK];
     frame.interfaceId = table[row + FRAME_INTERFACE];
     frame.interfaceName = batch.interfaceNames?.[frame.interfaceId];

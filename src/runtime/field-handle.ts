@@ -47,7 +47,19 @@ export interface FieldHandle extends FieldInfo {
   first(frame: Frame): Value;
   /** The first occurrence as a number, or NaN; up to six bytes count as a big-endian integer. */
   number(frame: Frame): number;
+  /** Where the first occurrence lies in the frame, if its bits are its value: see `WIDTH_BITS`. */
+  placeIn(frame: Frame): number;
 }
+
+/** A place is the first bit, shifted up by this many, and the width; or it is one of the negative numbers. */
+export const WIDTH_BITS = 8;
+export const WIDTHS = (1 << WIDTH_BITS) - 1;
+export const NOWHERE = -1;
+/** Only `each` can tell. */
+export const UNPLACED = -2;
+const UNKNOWN_PLACE = -3;
+const FARTHEST_PLACE = 1 << (30 - WIDTH_BITS);
+const NUMBER_BITS = 48;
 
 interface Step {
   readonly index: number;
@@ -73,6 +85,7 @@ export class SpecField implements FieldHandle {
   readonly isProtocol: boolean;
   readonly demand = "needs";
   readonly needs: string[];
+  private readonly id: number;
   private found: Value = undefined;
   private readonly keepFirst: Visit = (value) => void (this.found ??= value);
   private readonly holders: Set<Id>;
@@ -84,6 +97,7 @@ export class SpecField implements FieldHandle {
     private readonly catalogue: RecordCatalogue,
   ) {
     ({ type: this.type, display: this.display } = sites[0]);
+    this.id = catalogue.handleCount++;
     this.isProtocol = sites.every(({ field, annotation }) => field === undefined && annotation === undefined);
     const owners = catalogue.records.filter(({ id, bases, message }) =>
       sites.some(({ record }) => (record ? id === record || bases?.includes(record) : message)),
@@ -134,20 +148,36 @@ export class SpecField implements FieldHandle {
   }
 
   number(frame: Frame): number {
+    const place = this.placeIn(frame);
+    if (place === NOWHERE) return NaN;
+    const width = place & WIDTHS;
+    if (place === UNPLACED || width > NUMBER_BITS) return toNumber(this.first(frame));
+    const source = frame.tape.sources[0];
+    return readUnsigned(source.data, source.origin, place >> WIDTH_BITS, width);
+  }
+
+  placeIn(frame: Frame): number {
+    const places = frame.shortcut?.places;
+    if (places === undefined) return this.findPlace(frame);
+    while (places.length <= this.id) places.push(UNKNOWN_PLACE);
+    const known = places[this.id];
+    return known === UNKNOWN_PLACE ? (places[this.id] = this.findPlace(frame)) : known;
+  }
+
+  private findPlace(frame: Frame): number {
     const { layers, layerCount, tape } = frame;
     for (let index = 0; index < layerCount; index++) {
-      const layer = layers[index];
-      const plan = this.planOf(layer.shape);
+      const { shape, record, at } = layers[index];
+      const plan = this.planOf(shape);
       if (plan === null) continue;
-      const slot = plan.sole >= 0 && layer.record === null ? this.plainSlot(frame, layer.shape, plan) : null;
-      if (slot === null || !slot.isPlainNumber) return toNumber(this.first(frame));
+      const slot = plan.sole >= 0 && record === null ? this.plainSlot(frame, shape, plan) : null;
       const { ints } = tape;
-      const run = ints[layer.at + slot.cell + START];
-      if (run === ABSENT || run + slot.offset + slot.bits > ints[layer.at + slot.cell + END]) continue;
-      const source = tape.sources[ints[layer.at + SOURCE]];
-      return readUnsigned(source.data, source.origin, run + slot.offset, slot.bits);
+      if (slot === null || !slot.isPlainBits || slot.bits > WIDTHS || ints[at + SOURCE] !== 0) return UNPLACED;
+      const run = ints[at + slot.cell + START];
+      if (run === ABSENT || run + slot.offset + slot.bits > ints[at + slot.cell + END]) continue;
+      return run + slot.offset < FARTHEST_PLACE ? ((run + slot.offset) << WIDTH_BITS) | slot.bits : UNPLACED;
     }
-    return NaN;
+    return NOWHERE;
   }
 
   /** The slot of a plan's only field, if that is one value in a run. */

@@ -2,7 +2,7 @@ import { NONE } from "../capture/batch.js";
 import { narrow, type Value } from "../interpret/value.js";
 import type { Display } from "../model/record.js";
 import { BYTES, STRING, unsigned, type Type } from "../model/type.js";
-import { toNumber, type FieldHandle, type Visit } from "./field-handle.js";
+import { toNumber, UNPLACED, type FieldHandle, type Visit } from "./field-handle.js";
 import type { Frame } from "./frame.js";
 
 /** A field that the capture file or the engine gives, and no spec. */
@@ -29,6 +29,10 @@ class FrameField implements FieldHandle {
   first(frame: Frame): Value {
     const value = this.read(frame);
     return Array.isArray(value) ? value[0] : value;
+  }
+
+  placeIn(): number {
+    return UNPLACED;
   }
 
   number(frame: Frame): number {

@@ -8,6 +8,7 @@ import type { Shape } from "../interpret/shape.js";
 import { retain, type Struct } from "../interpret/struct.js";
 import type { Value } from "../interpret/value.js";
 import type { Expr } from "../model/expression.js";
+import type { Shortcut } from "./shortcuts.js";
 import { layerNameOf } from "./catalogue.js";
 
 export const NO_LAYER = -1;
@@ -25,11 +26,6 @@ export class Layer {
   quoted = false;
 
   constructor(public shape: Shape) {}
-}
-
-interface Carrier {
-  readonly layer: number;
-  readonly quoted: boolean;
 }
 
 /** A dissected frame. The dissector reuses it, and its bytes, for the next one, unless `keep` is called. */
@@ -56,6 +52,8 @@ export class Frame {
   /** Only the first `layerCount` are in use. */
   layers: Layer[] = [];
   layerCount = 0;
+  /** The shortcut that gave all of it, if one did. */
+  shortcut: Shortcut | null = null;
 
   constructor(
     readonly engine: Engine,
@@ -96,7 +94,7 @@ export class Frame {
     return layerNameOf(this.layers[index].shape);
   }
 
-  addLayer(shape: Shape, at: number, record: Struct | null, { layer: below, quoted }: Carrier): Layer {
+  addLayer(shape: Shape, at: number, record: Struct | null, below: number, quoted: boolean): Layer {
     const layer = (this.layers[this.layerCount++] ??= new Layer(shape));
     layer.shape = shape;
     layer.at = at;

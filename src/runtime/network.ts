@@ -29,6 +29,7 @@ import { Instances } from "./instances.js";
 import { networkIntrinsic } from "./intrinsics.js";
 import { KeyLog } from "./key-log.js";
 import type { Route } from "./route.js";
+import type { Shortcuts } from "./shortcuts.js";
 import { BufferPool } from "./stream-buffer.js";
 import { Table } from "./table.js";
 
@@ -66,6 +67,8 @@ export class Network extends Engine {
   streamBytes = 0;
   /** Whether every layer is wanted, and so undecoded bytes too. */
   readonly showsAll: boolean;
+  /** Set by a dissector whose demand lets frames take shortcuts. */
+  shortcuts: Shortcuts | null = null;
   readonly root = new Delivery(null, 0);
   current = this.root;
   frameIsCut = false;
@@ -171,7 +174,7 @@ export class Network extends Engine {
     if (!message.layered) {
       message.layered = true;
       if (current.route && !message.origins) this.setOrigin(message, this.messageOf(current));
-      frame.addLayer(message.shape, at, at === ABSENT ? message : null, current);
+      frame.addLayer(message.shape, at, at === ABSENT ? message : null, current.layer, current.quoted);
       layer = frame.layerCount - 1;
     }
     if (!route.isEmpty) this.deliver(route, at, message, layer, instance, null);
@@ -195,19 +198,19 @@ export class Network extends Engine {
       return this.note("error", "limit", `layers are stacked more than ${this.limits.layerDepth} deep`);
     }
     const delivery = (this.current = below.next());
-    delivery.route = route;
-    delivery.at = at;
-    delivery.record = record;
-    delivery.layer = layer;
-    delivery.instance = instance;
-    delivery.duplex = duplex;
-    delivery.quoted = below.quoted;
-    try {
-      route.run(this.tape, delivery);
-    } catch (thrown) {
-      this.caught(thrown, delivery, route.endpoint?.def.at);
-    }
+    delivery.set(route, at, record, layer, instance, duplex, below.quoted);
+    if (this.tape.trace !== null) this.shortcuts?.reach(this.tape, delivery);
+    this.runCurrent();
     this.current = below;
+  }
+
+  runCurrent(): void {
+    const { current } = this;
+    try {
+      current.route?.run(this.tape, current);
+    } catch (thrown) {
+      this.caught(thrown, current, current.route?.endpoint?.def.at);
+    }
   }
 
   addBytesLayer(name: BytesLayerName, source: number, start: number, end: number): Layer {
@@ -226,13 +229,14 @@ export class Network extends Engine {
   showFailure(delivery: Delivery): void {
     const { failure, tape } = this;
     if (failure === null) return;
-    this.frame.addLayer(tape.layouts[tape.ints[failure.at + SHAPE]].shape, failure.at, null, delivery);
+    this.frame.addLayer(tape.layouts[tape.ints[failure.at + SHAPE]].shape, failure.at, null, delivery.layer, delivery.quoted);
     tape.diagnostics.push(...failure.diagnostics);
   }
 
   /** A spec's fault ends its rule, and nothing more. */
   caught(thrown: unknown, delivery: Delivery, at: Place | undefined): void {
     this.current = delivery;
+    this.tape.spoilTrace();
     Object.assign(this.tape, { depth: 0, streaming: false, checkpoints: null });
     if (thrown instanceof SpecFault)
       this.report("error", FAULT_KINDS[thrown.kind], thrown.message, thrown.at ?? at, null);

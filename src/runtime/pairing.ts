@@ -65,6 +65,7 @@ export class PairingRole {
 
   see(tape: Tape, delivery: Delivery): void {
     if (delivery.quoted || (this.when !== null && !this.when.holds(tape, delivery))) return;
+    tape.spoilTrace();
     const values = this.keys.map((key) => key.value(delivery));
     const key = values.length === 0 ? 0 : keyOf(values.length === 1 ? values[0] : values);
     const instance = this.network.instanceOf(delivery);

@@ -90,6 +90,7 @@ export class Route {
 
   private tellClients(delivery: Delivery): void {
     const { network } = this;
+    network.tape.spoilTrace();
     for (const { endpoint, direction } of this.clients) {
       if (!endpoint) continue;
       const client = network.instances.bind(endpoint, [], network.instanceOf(delivery));

@@ -49,6 +49,7 @@ export class Rule {
     const { quick } = this;
     const tested = quick !== null && selectMessage(tape, delivery);
     if (tested && !holds(quick, tape, delivery.at)) return false;
+    tape.spoilTrace();
     const guarded = !(tested && this.quickIsAll) && this.def.guard !== undefined;
     if (!this.needsState) return this.fire(tape, delivery, null, guarded);
     const instance = this.network.instanceOf(delivery);

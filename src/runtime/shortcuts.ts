@@ -1,0 +1,167 @@
+import type { Tape } from "../decode/tape.js";
+import { MOST_TRACED, Trace } from "../decode/trace.js";
+import type { Delivery } from "./delivery.js";
+import { Layer, type Frame } from "./frame.js";
+import type { Network } from "./network.js";
+import type { Route } from "./route.js";
+
+/*
+ * Where decoding only compares fields and writes the tape, its outcome follows from the frame's link type,
+ * its length, and the few bits that were compared. A shortcut remembers that outcome, up to the first rule or
+ * other code of a spec, and a frame that agrees in those bits takes it instead of being decoded again.
+ */
+
+const SLOTS = 8192;
+const MOST_PATTERNS = 12;
+const LONGEST_TAPE = 256;
+/** A key is the length, the link type, and the masked bytes. */
+const KEY_SIZE = 2 + MOST_TRACED / 4;
+/** Learning costs about as much as this many uses save, so it stops on traffic that never repeats. */
+const LEARNING_COST = 2;
+const MOST_CREDIT = 16_384;
+const FRAMES_PER_FREE_TRY = 32;
+
+interface Hop {
+  readonly route: Route;
+  readonly at: number;
+  readonly layer: number;
+  readonly quoted: boolean;
+}
+
+export class Shortcut {
+  /** Where field handles found their first occurrence, by `FieldHandle` number; see `SpecField`. */
+  places: number[] = [];
+
+  constructor(
+    readonly pattern: Pattern,
+    readonly ints: Int32Array,
+    readonly layers: readonly Layer[],
+    /** The endpoints passed so far, of which the last has still to run; none if the frame is done. */
+    readonly hops: readonly Hop[],
+  ) {}
+}
+
+/** Which bits of which bytes some shortcuts depend on. */
+class Pattern {
+  constructor(
+    readonly offsets: Int32Array,
+    readonly masks: Int32Array,
+    readonly seed: number,
+  ) {}
+
+  is({ offsets, masks, count }: Trace): boolean {
+    return (
+      this.offsets.length === count &&
+      this.offsets.every((offset, index) => offset === offsets[index] && this.masks[index] === masks[index])
+    );
+  }
+}
+
+export class Shortcuts {
+  private readonly patterns: Pattern[] = [];
+  private readonly slots = new Array<Shortcut | null>(SLOTS).fill(null);
+  private readonly keys = new Int32Array(SLOTS * KEY_SIZE);
+  private readonly key = new Int32Array(KEY_SIZE);
+  private readonly trace = new Trace();
+  private credit = MOST_CREDIT;
+  private misses = 0;
+  /** The state at the last endpoint that was reached before the trace was spoilt. */
+  private readonly reached = { trace: new Trace(), ints: new Int32Array(LONGEST_TAPE), top: 0, layers: 0, hops: [] as Hop[] };
+
+  constructor(private readonly network: Network) {}
+
+  /** Dissects the frame by a shortcut, if there is one. If not, the frame is traced while it is decoded. */
+  take(frame: Frame, tape: Tape): boolean {
+    const { patterns, key, keys } = this;
+    for (let index = 0; index < patterns.length; index++) {
+      const pattern = patterns[index];
+      const slot = this.slotOf(pattern, frame, tape);
+      const shortcut = this.slots[slot];
+      if (shortcut === null || shortcut.pattern !== pattern) continue;
+      let difference = 0;
+      for (let part = 0; part < KEY_SIZE; part++) difference |= keys[slot * KEY_SIZE + part] ^ key[part];
+      if (difference !== 0) continue;
+      if (index > 0) {
+        patterns[index] = patterns[index - 1];
+        patterns[index - 1] = pattern;
+      }
+      if (this.credit < MOST_CREDIT) this.credit++;
+      this.replay(shortcut, frame, tape);
+      return true;
+    }
+    if (this.credit >= LEARNING_COST || ++this.misses % FRAMES_PER_FREE_TRY === 0) {
+      this.credit = Math.max(0, this.credit - LEARNING_COST);
+      this.trace.reset();
+      this.reached.top = 0;
+      tape.trace = this.trace;
+    }
+    return false;
+  }
+
+  /** A traced frame has come to an endpoint. */
+  reach(tape: Tape, delivery: Delivery | null): void {
+    const { trace, reached } = this;
+    const plain = tape.refCount === 0 && tape.sourceCount === 1 && tape.diagnostics.length === 0;
+    if (trace.spoilt || !plain || tape.top > LONGEST_TAPE) return void (trace.spoilt = true);
+    reached.trace.offsets.set(trace.offsets);
+    reached.trace.masks.set(trace.masks);
+    reached.trace.count = trace.count;
+    for (let index = 0; index < tape.top; index++) reached.ints[index] = tape.ints[index];
+    reached.top = tape.top;
+    reached.layers = this.network.frame.layerCount;
+    reached.hops = [];
+    for (let hop = delivery; hop?.route; hop = hop.below) {
+      reached.hops.unshift({ route: hop.route, at: hop.at, layer: hop.layer, quoted: hop.quoted });
+    }
+  }
+
+  /** A traced frame is done. */
+  learn(frame: Frame, tape: Tape): void {
+    const { reached, patterns } = this;
+    this.reach(tape, null);
+    tape.trace = null;
+    if (reached.top === 0) return;
+    const { offsets, masks, count } = reached.trace;
+    let pattern = patterns.find((known) => known.is(reached.trace));
+    if (!pattern) {
+      pattern = new Pattern(offsets.slice(0, count), masks.slice(0, count), frame.number);
+      patterns[Math.min(patterns.length, MOST_PATTERNS - 1)] = pattern;
+    }
+    const slot = this.slotOf(pattern, frame, tape);
+    const layers = frame.layers.slice(0, reached.layers).map((layer) => Object.assign(new Layer(layer.shape), layer));
+    this.slots[slot] = new Shortcut(pattern, reached.ints.slice(0, reached.top), layers, reached.hops);
+    this.keys.set(this.key, slot * KEY_SIZE);
+  }
+
+  /** Leaves the frame's key in `key`. */
+  private slotOf({ offsets, masks, seed }: Pattern, { captured, link }: Frame, { data, origin }: Tape): number {
+    const { key } = this;
+    let hash = seed ^ (key[0] = captured) ^ ((key[1] = link) << 16);
+    key[2] = key[3] = key[4] = key[5] = 0;
+    for (let index = 0; index < offsets.length; index++) {
+      const offset = offsets[index];
+      const byte = offset < captured ? data[origin + offset] & masks[index] : 0;
+      key[2 + (index >> 2)] |= byte << ((index & 3) << 3);
+      hash = (Math.imul(hash, 31) + byte) | 0;
+    }
+    return (Math.imul(hash, 0x9e3779b1) >>> 16) & (SLOTS - 1);
+  }
+
+  private replay(shortcut: Shortcut, frame: Frame, tape: Tape): void {
+    const { ints, layers, hops } = shortcut;
+    tape.allocate(ints.length);
+    tape.ints.set(ints);
+    for (let index = 0; index < layers.length; index++) {
+      const layer = layers[index];
+      frame.addLayer(layer.shape, layer.at, null, layer.below, layer.quoted);
+    }
+    if (hops.length === 0) return void (frame.shortcut = shortcut);
+    const { network } = this;
+    for (let index = 0; index < hops.length; index++) {
+      const { route, at, layer, quoted } = hops[index];
+      (network.current = network.current.next()).set(route, at, null, layer, null, null, quoted);
+    }
+    network.runCurrent();
+    network.current = network.root;
+  }
+}
