@@ -9,6 +9,13 @@ export class Trace {
   /** Decoding has depended on more than these bits, or has done more than write the tape. */
   spoilt = false;
 
+  /** Equal for equal traces. */
+  get name(): string {
+    let name = "";
+    for (let index = 0; index < this.count; index++) name += `${this.offsets[index]}&${this.masks[index]} `;
+    return name;
+  }
+
   reset(): void {
     this.count = 0;
     this.spoilt = false;

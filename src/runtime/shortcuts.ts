@@ -11,7 +11,8 @@ import type { Route } from "./route.js";
  * other code of a spec, and a frame that agrees in those bits takes it instead of being decoded again.
  */
 
-const SLOTS = 8192;
+const SLOT_BITS = 14;
+const SLOTS = 1 << SLOT_BITS;
 const MOST_PATTERNS = 12;
 const LONGEST_TAPE = 256;
 /** A key is the length, the link type, and the masked bytes. */
@@ -41,19 +42,26 @@ export class Shortcut {
   ) {}
 }
 
-/** Which bits of which bytes some shortcuts depend on. */
+/** Which bits of which bytes some shortcuts depend on, four bytes to a mask. */
 class Pattern {
-  constructor(
-    readonly offsets: Int32Array,
-    readonly masks: Int32Array,
-    readonly seed: number,
-  ) {}
+  readonly offsets: Int32Array;
+  readonly masks: Int32Array;
+  /** The least length of a frame that has them all. */
+  readonly reach: number;
+  readonly name: string;
 
-  is({ offsets, masks, count }: Trace): boolean {
-    return (
-      this.offsets.length === count &&
-      this.offsets.every((offset, index) => offset === offsets[index] && this.masks[index] === masks[index])
-    );
+  constructor(
+    trace: Trace,
+    readonly seed: number,
+  ) {
+    const words = Math.ceil(trace.count / 4);
+    this.offsets = new Int32Array(words * 4);
+    this.offsets.set(trace.offsets.subarray(0, trace.count));
+    this.masks = new Int32Array(words);
+    for (let index = 0; index < trace.count; index++)
+      this.masks[index >> 2] |= trace.masks[index] << (24 - (index & 3) * 8);
+    this.reach = Math.max(0, ...this.offsets) + 1;
+    this.name = trace.name;
   }
 }
 
@@ -66,7 +74,13 @@ export class Shortcuts {
   private credit = MOST_CREDIT;
   private misses = 0;
   /** The state at the last endpoint that was reached before the trace was spoilt. */
-  private readonly reached = { trace: new Trace(), ints: new Int32Array(LONGEST_TAPE), top: 0, layers: 0, hops: [] as Hop[] };
+  private readonly reached = {
+    trace: new Trace(),
+    ints: new Int32Array(LONGEST_TAPE),
+    top: 0,
+    layers: 0,
+    hops: [] as Hop[],
+  };
 
   constructor(private readonly network: Network) {}
 
@@ -75,11 +89,13 @@ export class Shortcuts {
     const { patterns, key, keys } = this;
     for (let index = 0; index < patterns.length; index++) {
       const pattern = patterns[index];
+      if (frame.captured < pattern.reach) continue;
       const slot = this.slotOf(pattern, frame, tape);
       const shortcut = this.slots[slot];
       if (shortcut === null || shortcut.pattern !== pattern) continue;
       let difference = 0;
-      for (let part = 0; part < KEY_SIZE; part++) difference |= keys[slot * KEY_SIZE + part] ^ key[part];
+      for (let part = 0; part < 2 + pattern.masks.length; part++)
+        difference |= keys[slot * KEY_SIZE + part] ^ key[part];
       if (difference !== 0) continue;
       if (index > 0) {
         patterns[index] = patterns[index - 1];
@@ -120,31 +136,38 @@ export class Shortcuts {
     const { reached, patterns } = this;
     this.reach(tape, null);
     tape.trace = null;
-    if (reached.top === 0) return;
-    const { offsets, masks, count } = reached.trace;
-    let pattern = patterns.find((known) => known.is(reached.trace));
+    if (reached.top === 0 || frame.captured === 0) return;
+    const { name } = reached.trace;
+    let pattern = patterns.find((known) => known.name === name);
     if (!pattern) {
-      pattern = new Pattern(offsets.slice(0, count), masks.slice(0, count), frame.number);
+      pattern = new Pattern(reached.trace, frame.number);
       patterns[Math.min(patterns.length, MOST_PATTERNS - 1)] = pattern;
     }
     const slot = this.slotOf(pattern, frame, tape);
-    const layers = frame.layers.slice(0, reached.layers).map((layer) => Object.assign(new Layer(layer.shape), layer));
+    const layers = frame.layers
+      .slice(0, reached.layers)
+      .map((layer) => Object.assign(new Layer(layer.shape), layer));
     this.slots[slot] = new Shortcut(pattern, reached.ints.slice(0, reached.top), layers, reached.hops);
     this.keys.set(this.key, slot * KEY_SIZE);
   }
 
-  /** Leaves the frame's key in `key`. */
-  private slotOf({ offsets, masks, seed }: Pattern, { captured, link }: Frame, { data, origin }: Tape): number {
+  /** Leaves the frame's key in `key`. A pattern never meets a frame that is too short for it. */
+  private slotOf(
+    { offsets, masks, seed }: Pattern,
+    { captured, link }: Frame,
+    { data, origin }: Tape,
+  ): number {
     const { key } = this;
     let hash = seed ^ (key[0] = captured) ^ ((key[1] = link) << 16);
-    key[2] = key[3] = key[4] = key[5] = 0;
-    for (let index = 0; index < offsets.length; index++) {
-      const offset = offsets[index];
-      const byte = offset < captured ? data[origin + offset] & masks[index] : 0;
-      key[2 + (index >> 2)] |= byte << ((index & 3) << 3);
-      hash = (Math.imul(hash, 31) + byte) | 0;
+    for (let word = 0; word < masks.length; word++) {
+      const at = word * 4;
+      const high = (data[origin + offsets[at]] << 24) | (data[origin + offsets[at + 1]] << 16);
+      const bits =
+        (high | (data[origin + offsets[at + 2]] << 8) | data[origin + offsets[at + 3]]) & masks[word];
+      key[2 + word] = bits;
+      hash = Math.imul(hash ^ (hash >>> 15), 0x85ebca6b) ^ bits;
     }
-    return (Math.imul(hash, 0x9e3779b1) >>> 16) & (SLOTS - 1);
+    return Math.imul(hash ^ (hash >>> 15), 0x9e3779b1) >>> (32 - SLOT_BITS);
   }
 
   private replay(shortcut: Shortcut, frame: Frame, tape: Tape): void {
