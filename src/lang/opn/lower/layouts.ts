@@ -103,7 +103,7 @@ function lowerField(symbol: FieldSymbol, layout: Layout): FieldDef {
     name,
     type,
     ...lowerDisplay(symbol.context, aspects, type, pattern),
-    ...lowerMarkup(symbol.context, aspects),
+    ...lowerMarkup(symbol.context, aspects, pattern),
     at: placeOf(declaration.name),
   };
   const isVirtual = "scenario" in owner.declaration && owner.declaration.scenario !== undefined;

@@ -30,7 +30,7 @@ export function lowerRecord(record: RecordSymbol): RecordDef {
     ...(methods.length > 0 && { methods }),
     ...lowerDisplay(context, declaration.aspects, record.type),
     ...lowerLayer(record),
-    ...lowerMarkup(context, declaration.aspects, true),
+    ...lowerMarkup(context, declaration.aspects),
     at: placeOf(declaration.name),
   };
   if (!isOnWire(record))

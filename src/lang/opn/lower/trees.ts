@@ -7,6 +7,7 @@ import { STRING, type Type } from "../../../model/type.js";
 import { placeOf, type Span } from "../../../syntax/source.js";
 import type * as ast from "../ast.js";
 import { type Context, fail } from "../check/context.js";
+import { resolveReference } from "../check/resolve.js";
 import { arrayOf, isNumeric, typeName } from "../check/types.js";
 import { aspectsNamed, property } from "./aspects.js";
 import { text } from "./constants.js";
@@ -52,11 +53,11 @@ export function lowerSelect(context: Context, { target, xpath, span }: ast.Expre
   };
 }
 
-/** What `XmlEncoding` and `JsonEncoding` say about a record or a field. */
+/** What `XmlEncoding` and `JsonEncoding` say about a record, or about a field of this pattern. */
 export function lowerMarkup(
   context: Context,
   aspects: readonly ast.Aspect[],
-  isRecord = false,
+  pattern?: ast.Pattern,
 ): { markup?: Markup } {
   const own = aspectsNamed(
     aspects,
@@ -79,7 +80,7 @@ export function lowerMarkup(
   };
   const ignored = constantFlag(context, find(aspectsNamed(aspects, "Encoding"), "Ignore"));
   const converted = find(aspectsNamed(aspects, "Encoding"), "Decoder") !== undefined;
-  const facets = lowerFacets(context, aspects);
+  const facets = pattern && lowerFacets(context, aspects, pattern);
   if (own.length + around.length === 0 && !facets)
     return ignored || converted ? { markup: { ignored, converted } } : {};
   const kind = member("Kind");
@@ -89,7 +90,7 @@ export function lowerMarkup(
     kind === "SimpleTypeExtension" ||
     kind === "CData" ||
     constantFlag(context, find(own, "SkipWrapping"));
-  const inherits = isRecord || (!wildcard && kind !== "Attribute");
+  const inherits = !pattern || (!wildcard && kind !== "Attribute");
   const markup: Markup = {
     name: textOf(find(own, "Name")),
     namespace: textOf(find(inherits ? [...own, ...around] : own, "Namespace")),
@@ -106,8 +107,29 @@ export function lowerMarkup(
   return { markup };
 }
 
-function lowerFacets(context: Context, aspects: readonly ast.Aspect[]): Facets | undefined {
-  const around = [...aspects, ...(context.owner?.declaration.aspects ?? []), ...context.document.aspects];
+/** The aspects of the named pattern that a field, or each of its elements, is declared with. */
+function patternAspects(context: Context, pattern: ast.Pattern): ast.Aspect[] {
+  if (pattern.kind === "optional" || pattern.kind === "nullable")
+    return patternAspects(context, pattern.operand);
+  if (pattern.kind !== "reference") return [];
+  const resolved = resolveReference(context, pattern);
+  if (resolved.kind === "pattern") return resolved.declaration?.aspects ?? [];
+  return resolved.kind === "predefined" && resolved.name === "array"
+    ? (pattern.typeArguments ?? []).flatMap((element) => patternAspects(context, element))
+    : [];
+}
+
+function lowerFacets(
+  context: Context,
+  aspects: readonly ast.Aspect[],
+  declared: ast.Pattern,
+): Facets | undefined {
+  const around = [
+    ...aspects,
+    ...patternAspects(context, declared),
+    ...(context.owner?.declaration.aspects ?? []),
+    ...context.document.aspects,
+  ];
   const given = aspectsNamed(around, "XmlPrimitiveValueEncoding", "XmlPrimitiveValueEncodingDefaults");
   if (given.length === 0) return undefined;
   const find = (name: string): ast.Expression | undefined =>

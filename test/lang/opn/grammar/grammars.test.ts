@@ -58,6 +58,11 @@ describe("syntax rules (2.3)", () => {
     ]);
   });
 
+  it("repeats within bounds", () => {
+    const rules = `syntax R = "a" repeat [2, 3];`;
+    expect(evaluate(`[R("a"), R("aaaa")]`, rules)).toEqual([undefined, ["a", "a", "a"]]);
+  });
+
   it("infers the type of rules that refer to each other", () => {
     const rules = `
       syntax ignore = regex{[ ]*};

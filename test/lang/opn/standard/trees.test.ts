@@ -122,8 +122,9 @@ describe("XmlDecoder and JsonDecoder (5.16.1.3)", () => {
   });
 
   it("keeps to the limits of XmlPrimitiveValueEncoding", () => {
-    const types = `type Tag {
-      string Code with XmlPrimitiveValueEncoding{MaxLength = 3, Pattern = "[a-z]+"};
+    const types = `pattern Short = string with XmlPrimitiveValueEncoding{MaxLength = 3};
+    type Tag {
+      Short Code with XmlPrimitiveValueEncoding{Pattern = "[a-z]+"};
       decimal Price with XmlPrimitiveValueEncoding{MinExclusive = -1, FractionalDigits = 2};
       char Grade;
     }`;
