@@ -166,7 +166,8 @@ export class Summary {
 function writeFlags(out: TextBuffer, diagnostics: readonly Diagnostic[], palette: Palette): void {
   const kinds = new Set<string>();
   for (const { level, kind, path } of diagnostics) {
-    if (kinds.has(kind)) continue;
+    // A note that a checksum was taken as correct would read here as a wrong one.
+    if (kinds.has(kind) || (level === "note" && kind === "checksum")) continue;
     kinds.add(kind);
     out.byte(SPACE);
     out.literal(palette[level]);

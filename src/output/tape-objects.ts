@@ -7,6 +7,7 @@ import type { Struct } from "../interpret/struct.js";
 import type { Value } from "../interpret/value.js";
 import type { Member, Members } from "./members.js";
 import type { PlainRecord, PlainValue } from "./plain.js";
+import { asKey, siteOf, storeAt } from "./store-sites.js";
 import type { Style } from "./style.js";
 
 /** How a member is made: a number, numbers of one size, records that have cells, or through its value. */
@@ -25,6 +26,7 @@ class Part {
 
   constructor(
     readonly name: string,
+    readonly site: number,
     readonly member: Member,
     readonly slot: Slot | undefined,
   ) {}
@@ -61,17 +63,20 @@ export class TapeObjects {
       const { how } = part;
       if (how > NUMBERS) {
         const value = this.other(part, tape, at, depth + 1);
-        if (value !== undefined) setMember(plain, part.name, value);
+        if (value === undefined) continue;
+        if (part.name === "__proto__") setMember(plain, part.name, value);
+        else storeAt(part.site, plain, part.name, value);
         continue;
       }
       const run = tape.ints[at + part.cell + START];
       const start = run + part.offset;
       if (run === ABSENT || start + part.bits > tape.ints[at + part.cell + END]) continue;
-      if (how === NUMBER) plain[part.name] = readUnsigned(data, origin, start, part.bits);
+      if (how === NUMBER) storeAt(part.site, plain, part.name, readUnsigned(data, origin, start, part.bits));
       else {
-        const numbers: number[] = [];
-        for (let bit = 0; bit < part.bits; bit += part.width) numbers.push(readUnsigned(data, origin, start + bit, part.width));
-        plain[part.name] = numbers;
+        const numbers = new Array<number>(part.bits / part.width);
+        for (let each = 0; each < numbers.length; each++)
+          numbers[each] = readUnsigned(data, origin, start + each * part.width, part.width);
+        storeAt(part.site, plain, part.name, numbers);
       }
     }
     return plain;
@@ -80,7 +85,8 @@ export class TapeObjects {
   private other({ how, member, slot }: Part, tape: Tape, at: number, depth: number): PlainValue | undefined {
     if (how === RECORDS && slot) {
       const entries = slot.entries(tape, at);
-      if (typeof entries === "number") return entries === ABSENT ? undefined : this.record(tape, entries, depth);
+      if (typeof entries === "number")
+        return entries === ABSENT ? undefined : this.record(tape, entries, depth);
       return entries.map((entry) => this.record(tape, entry, depth));
     }
     const value = slot?.field.wire ? slot.readAt(tape, at) : member.read(this.engine, tape.view(at));
@@ -90,15 +96,23 @@ export class TapeObjects {
   private plan(layout: Layout): Part[] {
     return this.members.of(layout.shape).map((member) => {
       const slot = layout.slots[member.index] as Slot | undefined;
-      const part = new Part(member.name, member, slot);
+      const part = new Part(asKey(member.name), siteOf(layout.shape.def.id, member.name), member, slot);
       if (slot?.holdsOnlyRecords) part.how = RECORDS;
       if (slot?.residence !== "run" || member.name === "__proto__") return part;
       const { wire, cell, offset, bits, field } = slot;
       const element = wire?.kind === "list" ? wire.element : wire;
       const type = field.type.kind === "array" ? field.type.element : field.type;
-      const plain = element?.kind === "int" && !element.signed && (element.order === "big" || element.bits <= 8);
-      if (!plain || element.bits === 0 || type.kind !== "int" || type.enumeration || member.style.isWide) return part;
-      return Object.assign(part, { how: element === wire ? NUMBER : NUMBERS, cell, offset, bits, width: element.bits });
+      const plain =
+        element?.kind === "int" && !element.signed && (element.order === "big" || element.bits <= 8);
+      if (!plain || element.bits === 0 || type.kind !== "int" || type.enumeration || member.style.isWide)
+        return part;
+      return Object.assign(part, {
+        how: element === wire ? NUMBER : NUMBERS,
+        cell,
+        offset,
+        bits,
+        width: element.bits,
+      });
     });
   }
 }
