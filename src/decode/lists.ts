@@ -128,8 +128,8 @@ export function listNode(wire: ListWire, element: WireNode, scope: Scope): WireN
       tape.checkpoints.splice(
         0,
         Infinity,
-        ...tape.checkpoints.filter(
-          (known) => known.start < start || (known.start === start && known.owner !== wire),
+        ...tape.checkpoints.filter((known) =>
+          known.start === start ? known.owner !== wire : known.start < start || known.start >= tape.position,
         ),
       );
       if (!checkpoint) return status;
