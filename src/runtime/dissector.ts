@@ -22,6 +22,8 @@ export type DissectorOptions = NetworkOptions;
 
 /** The table through which frames reach the specs. */
 export const LINK_TABLE = "linktype";
+const AHEAD = 2;
+const HEADER_BYTE = 24;
 const NANOSECONDS = 1e9;
 
 /** Dissects the frames of one capture, in order. */
@@ -29,6 +31,7 @@ export class Dissector {
   readonly network: Network;
   private readonly links: Table;
   private source = inputSource();
+  prefetched: number | undefined = 0;
   private lastNanoseconds = 0;
 
   constructor(program: Program, options: DissectorOptions = {}) {
@@ -78,6 +81,8 @@ export class Dissector {
    */
   finish(): Frame {
     const { network } = this;
+    network.frame.unfold();
+    network.frame.shortcut = null;
     network.isOpen = true;
     for (const duplex of [...network.holding]) if (duplex.hasHole) duplex.flush();
     for (const end of network.interpreter.openSearches.values()) {
@@ -112,6 +117,9 @@ export class Dissector {
     network.frameIsCut =
       (frame.captured = table[row + FRAME_CAPTURED]) < (frame.length = table[row + FRAME_LENGTH]);
     this.setTime(frame, batch.seconds[index], table[row + FRAME_NANOSECONDS]);
+    // Asking for a later frame's headers now hides the wait for memory.
+    if (index + AHEAD < batch.count)
+      this.prefetched = batch.data[table[row + AHEAD * FRAME_STRIDE + FRAME_START] + HEADER_BYTE];
     const { source } = this;
     tape.data = source.data = batch.data;
     tape.origin = source.origin = table[row + FRAME_START];

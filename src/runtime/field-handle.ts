@@ -117,6 +117,8 @@ export class SpecField implements FieldHandle {
   }
 
   each(frame: Frame, visit: Visit): void {
+    if (frame.shortcut !== null && this.placeIn(frame) === NOWHERE) return;
+    frame.unfold();
     const { layers, layerCount, tape } = frame;
     for (let index = 0; index < layerCount; index++) {
       const layer = layers[index];
@@ -165,6 +167,7 @@ export class SpecField implements FieldHandle {
   }
 
   private findPlace(frame: Frame): number {
+    frame.unfold();
     const { layers, layerCount, tape } = frame;
     for (let index = 0; index < layerCount; index++) {
       const { shape, record, at } = layers[index];
@@ -172,7 +175,8 @@ export class SpecField implements FieldHandle {
       if (plan === null) continue;
       const slot = plan.sole >= 0 && record === null ? this.plainSlot(frame, shape, plan) : null;
       const { ints } = tape;
-      if (slot === null || !slot.isPlainBits || slot.bits > WIDTHS || ints[at + SOURCE] !== 0) return UNPLACED;
+      if (slot === null || !slot.isPlainBits || slot.bits > WIDTHS || ints[at + SOURCE] !== 0)
+        return UNPLACED;
       const run = ints[at + slot.cell + START];
       if (run === ABSENT || run + slot.offset + slot.bits > ints[at + slot.cell + END]) continue;
       return run + slot.offset < FARTHEST_PLACE ? ((run + slot.offset) << WIDTH_BITS) | slot.bits : UNPLACED;

@@ -52,7 +52,7 @@ export class Frame {
   /** Only the first `layerCount` are in use. */
   layers: Layer[] = [];
   layerCount = 0;
-  /** The shortcut that gave all of it, if one did. */
+  /** The shortcut that gave all of it, if one did. Its tape and layers are then empty until `unfold`. */
   shortcut: Shortcut | null = null;
 
   constructor(
@@ -83,6 +83,17 @@ export class Frame {
 
   get diagnostics(): readonly Diagnostic[] {
     return this.tape.diagnostics;
+  }
+
+  unfold(): void {
+    const { shortcut, tape } = this;
+    if (shortcut === null || this.layerCount > 0) return;
+    tape.allocate(shortcut.ints.length);
+    tape.ints.set(shortcut.ints);
+    for (let index = 0; index < shortcut.layers.length; index++) {
+      const { shape, at, below, quoted } = shortcut.layers[index];
+      this.addLayer(shape, at, null, below, quoted);
+    }
   }
 
   layer(index: number): Struct {
@@ -161,6 +172,7 @@ export class Frame {
 
   /** A frame that stays valid for as long as it is held. */
   keep(): Frame {
+    this.unfold();
     const kept = Object.assign(new Frame(this.engine, this.tape), this);
     kept.layers = this.layers
       .slice(0, this.layerCount)

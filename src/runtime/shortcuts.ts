@@ -15,7 +15,7 @@ const SLOT_BITS = 14;
 const SLOTS = 1 << SLOT_BITS;
 const MOST_PATTERNS = 12;
 const LONGEST_TAPE = 256;
-/** A key is the length, the link type, and the masked bytes. */
+/** A key is the pattern, the length and link type, and the masked bytes. */
 const KEY_SIZE = 2 + MOST_TRACED / 4;
 /** Learning costs about as much as this many uses save, so it stops on traffic that never repeats. */
 const LEARNING_COST = 2;
@@ -34,11 +34,10 @@ export class Shortcut {
   places: number[] = [];
 
   constructor(
-    readonly pattern: Pattern,
     readonly ints: Int32Array,
     readonly layers: readonly Layer[],
-    /** The endpoints passed so far, of which the last has still to run; none if the frame is done. */
-    readonly hops: readonly Hop[],
+    /** The endpoints passed so far, of which the last has still to run; null if the frame is done. */
+    readonly hops: readonly Hop[] | null,
   ) {}
 }
 
@@ -52,7 +51,8 @@ class Pattern {
 
   constructor(
     trace: Trace,
-    readonly seed: number,
+    /** Never 0, which marks an empty slot. */
+    readonly id: number,
   ) {
     const words = Math.ceil(trace.count / 4);
     this.offsets = new Int32Array(words * 4);
@@ -67,12 +67,13 @@ class Pattern {
 
 export class Shortcuts {
   private readonly patterns: Pattern[] = [];
-  private readonly slots = new Array<Shortcut | null>(SLOTS).fill(null);
+  private readonly slots = new Array<Shortcut>(SLOTS);
   private readonly keys = new Int32Array(SLOTS * KEY_SIZE);
   private readonly key = new Int32Array(KEY_SIZE);
   private readonly trace = new Trace();
   private credit = MOST_CREDIT;
   private misses = 0;
+  private patternCount = 0;
   /** The state at the last endpoint that was reached before the trace was spoilt. */
   private readonly reached = {
     trace: new Trace(),
@@ -87,12 +88,11 @@ export class Shortcuts {
   /** Dissects the frame by a shortcut, if there is one. If not, the frame is traced while it is decoded. */
   take(frame: Frame, tape: Tape): boolean {
     const { patterns, key, keys } = this;
+    if ((frame.captured | frame.link) > 0xffff) return false;
     for (let index = 0; index < patterns.length; index++) {
       const pattern = patterns[index];
       if (frame.captured < pattern.reach) continue;
       const slot = this.slotOf(pattern, frame, tape);
-      const shortcut = this.slots[slot];
-      if (shortcut === null || shortcut.pattern !== pattern) continue;
       let difference = 0;
       for (let part = 0; part < 2 + pattern.masks.length; part++)
         difference |= keys[slot * KEY_SIZE + part] ^ key[part];
@@ -102,7 +102,7 @@ export class Shortcuts {
         patterns[index - 1] = pattern;
       }
       if (this.credit < MOST_CREDIT) this.credit++;
-      this.replay(shortcut, frame, tape);
+      this.replay(this.slots[slot], frame);
       return true;
     }
     if (this.credit >= LEARNING_COST || ++this.misses % FRAMES_PER_FREE_TRY === 0) {
@@ -140,25 +140,25 @@ export class Shortcuts {
     const { name } = reached.trace;
     let pattern = patterns.find((known) => known.name === name);
     if (!pattern) {
-      pattern = new Pattern(reached.trace, frame.number);
+      pattern = new Pattern(reached.trace, ++this.patternCount);
       patterns[Math.min(patterns.length, MOST_PATTERNS - 1)] = pattern;
     }
     const slot = this.slotOf(pattern, frame, tape);
     const layers = frame.layers
       .slice(0, reached.layers)
       .map((layer) => Object.assign(new Layer(layer.shape), layer));
-    this.slots[slot] = new Shortcut(pattern, reached.ints.slice(0, reached.top), layers, reached.hops);
+    this.slots[slot] = new Shortcut(
+      reached.ints.slice(0, reached.top),
+      layers,
+      reached.hops.length > 0 ? reached.hops : null,
+    );
     this.keys.set(this.key, slot * KEY_SIZE);
   }
 
   /** Leaves the frame's key in `key`. A pattern never meets a frame that is too short for it. */
-  private slotOf(
-    { offsets, masks, seed }: Pattern,
-    { captured, link }: Frame,
-    { data, origin }: Tape,
-  ): number {
+  private slotOf({ offsets, masks, id }: Pattern, { captured, link }: Frame, { data, origin }: Tape): number {
     const { key } = this;
-    let hash = seed ^ (key[0] = captured) ^ ((key[1] = link) << 16);
+    let hash = (key[0] = id) ^ (key[1] = (captured << 16) | link);
     for (let word = 0; word < masks.length; word++) {
       const at = word * 4;
       const high = (data[origin + offsets[at]] << 24) | (data[origin + offsets[at + 1]] << 16);
@@ -170,15 +170,12 @@ export class Shortcuts {
     return Math.imul(hash ^ (hash >>> 15), 0x9e3779b1) >>> (32 - SLOT_BITS);
   }
 
-  private replay(shortcut: Shortcut, frame: Frame, tape: Tape): void {
-    const { ints, layers, hops } = shortcut;
-    tape.allocate(ints.length);
-    tape.ints.set(ints);
-    for (let index = 0; index < layers.length; index++) {
-      const layer = layers[index];
-      frame.addLayer(layer.shape, layer.at, null, layer.below, layer.quoted);
-    }
-    if (hops.length === 0) return void (frame.shortcut = shortcut);
+  private replay(shortcut: Shortcut, frame: Frame): void {
+    const { hops } = shortcut;
+    frame.shortcut = shortcut;
+    if (hops === null) return;
+    frame.unfold();
+    frame.shortcut = null;
     const { network } = this;
     for (let index = 0; index < hops.length; index++) {
       const { route, at, layer, quoted } = hops[index];
