@@ -24,6 +24,11 @@ export class Instances {
 
   constructor(private readonly network: Network) {}
 
+  /** How many count against the limit on flows. */
+  get size(): number {
+    return this.count;
+  }
+
   /** An instance that no table knows. */
   create(endpoint: Endpoint, indices: readonly Value[], over: Instance | null): Instance {
     const { shape, def } = endpoint;

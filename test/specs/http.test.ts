@@ -68,6 +68,13 @@ describe("HTTP", () => {
     ]);
   });
 
+  it("takes chunks that arrive a few bytes at a time", async () => {
+    const body = "3\r\nabc\r\n".repeat(40) + "0\r\n\r\n";
+    const pieces = body.match(/[^]{1,7}/g)!.map((piece) => text(`<${piece}`));
+    const frames = await converse(["<HTTP/1.1 200 OK\nTransfer-Encoding: chunked\n\n", ...pieces]);
+    expect(columns(frames, "http.file_data").at(-2)).toBe("abc".repeat(40));
+  });
+
   it("ends a body without a length at the close", async () => {
     const frames = await converse([
       ">GET / HTTP/1.0\n\n",

@@ -25,6 +25,15 @@ export interface ReadingPlan {
   readonly showsProgress: boolean;
 }
 
+const MANY_FLOWS = 4096;
+let heapIsTight = false;
+
+/** V8 lets garbage reach four times the live heap, which a full table of flows cannot afford. */
+async function tightenHeap(): Promise<void> {
+  heapIsTight = true;
+  (await import("node:v8")).setFlagsFromString("--heap-growing-percent=40");
+}
+
 /** Reads the captures in turn. One that cannot be read is reported, and the result is then false. */
 export async function readCaptures(
   captures: readonly Capture[],
@@ -46,6 +55,7 @@ export async function readCaptures(
       for await (const _ of reader.read(capture, visit, plan.live)) {
         consumer.flush?.();
         progress?.update(reader.dissector.network.frame.number);
+        if (!heapIsTight && reader.dissector.network.instances.size > MANY_FLOWS) await tightenHeap();
       }
     } catch (error) {
       if (!(error instanceof CaptureError) || error.file !== capture.name) throw error;
