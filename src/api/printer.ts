@@ -80,7 +80,7 @@ function textPrinter({ program }: SpecSet, options: PrintOptions): Printer {
     writeBuffers(out, frame);
     out.byte(NEWLINE);
   };
-  return { ...BARE, demand: tree ? EVERYTHING : { fields: [], summaries: true, diagnostics: true }, print };
+  return { ...BARE, demand: tree ? EVERYTHING : { fields: [], summaries: true }, print };
 }
 
 function fieldsPrinter(specs: SpecSet, { fields: names, rows, time }: PrintOptions): Printer {

@@ -21,6 +21,8 @@ export interface EngineOptions {
   readonly limits?: Readonly<Limits>;
   /** False when nobody reads diagnostics: advisory checks are skipped, and contained regions decoded on demand. */
   readonly diagnosing?: boolean;
+  /** With `diagnosing`: contained regions are still decoded only on demand, and report their faults then. */
+  readonly skimming?: boolean;
   readonly host?: Readonly<Record<string, unknown>>;
   readonly log?: (level: DiagnosticLevel, text: string) => void;
   /** Algorithms for the checksums whose spec names none, by `ChecksumDef.name` in any letter case. */

@@ -1,4 +1,5 @@
-import type { Env } from "../interpret/host.js";
+import type { Place } from "../syntax/source.js";
+import { SpecFault, type Env } from "../interpret/host.js";
 import { zeroOf } from "../interpret/interpreter.js";
 import type { Shape } from "../interpret/shape.js";
 import type { Value } from "../interpret/value.js";
@@ -7,7 +8,7 @@ import { walk } from "../model/walk.js";
 import type { Wire } from "../model/wire.js";
 import { SAFE_BITS } from "./bits.js";
 import type { Engine } from "./engine.js";
-import { computed, runField, type Operand } from "./operand.js";
+import { computed, either, nonZero, runField, type Operand } from "./operand.js";
 import { planSteps, type Operation } from "./plan.js";
 import { Scope } from "./scope.js";
 import { Slot } from "./slot.js";
@@ -152,6 +153,19 @@ export class Layout {
       tape.trace?.add(start, bits);
       return Number(fixed?.(tape, tape.source, start, start + bits));
     });
+  }
+
+  optionalOperand(name: string, at: Place | undefined): Operand | null {
+    const slot = this.slot(name);
+    let wire = slot?.wire?.kind === "optional" ? slot.wire.inner : null;
+    while (wire?.kind === "checked") wire = wire.inner;
+    const present = slot?.presence();
+    if (!slot || !present || wire?.kind !== "int" || !isPlainUnsigned(wire) || wire.bits > SAFE_BITS)
+      return null;
+    const absent = computed(0, 0, () => {
+      throw new SpecFault(`${name} is nothing`, at);
+    });
+    return either(nonZero(present), runField(slot.cell, 0, wire.bits), absent);
   }
 
   /** A field computed from others is absent if it fails, or if the input ended before one that it uses. */

@@ -1,6 +1,7 @@
 import type { SizedWire, Wire } from "../model/wire.js";
 import { reportThrown } from "./checks.js";
 import { sizeText } from "./diagnostic.js";
+import type { Engine } from "./engine.js";
 import { Excursion } from "./excursion.js";
 import { take, wireNode, type WireNode } from "./node.js";
 import { evaluate } from "./operand.js";
@@ -21,7 +22,7 @@ export function sizedNode(wire: SizedWire, content: WireNode, scope: Scope): Wir
   const { fit, tolerant } = wire;
   const size = scope.number(wire.bits);
   const showsParts = hasParts(wire.inner);
-  const inner = wire.contained ? containedNode(content, fit === "exact") : content;
+  const inner = wire.contained ? containedNode(content, fit === "exact", scope.engine) : content;
   return wireNode(
     (tape, at, cell) => {
       const bits = evaluate(size, tape, at);
@@ -65,7 +66,8 @@ function leftOver(tape: Tape, end: number): number {
  * The whole region, whose faults do not spread. Unless somebody reads diagnostics, it is decoded when
  * its value is first read. LINK is the cell of the content once it is decoded, and EXTRA the tape's root.
  */
-function containedNode(content: WireNode, exact: boolean): WireNode {
+function containedNode(content: WireNode, exact: boolean, { diagnosing, options }: Engine): WireNode {
+  const eager = diagnosing && !options.skimming;
   const decodeContent = (tape: Tape, at: number, cell: number): void => {
     const { limit, open, depth } = tape;
     const inner = tape.newCell(CELL);
@@ -87,7 +89,7 @@ function containedNode(content: WireNode, exact: boolean): WireNode {
       tape.open = false;
       tape.depth++;
       decodeContent(tape, at, cell);
-      tape.diagnostics.length = mark;
+      if (!diagnosing) tape.diagnostics.length = mark;
       excursion.end();
     }
     return tape.ints[cell + LINK];
@@ -98,7 +100,7 @@ function containedNode(content: WireNode, exact: boolean): WireNode {
       const { position, limit } = tape;
       tape.ints[cell + LINK] = ABSENT;
       tape.ints[cell + EXTRA] = tape.root;
-      if (tape.diagnosing) decodeContent(tape, at, cell);
+      if (eager) decodeContent(tape, at, cell);
       tape.position = position;
       return take(tape, cell, limit);
     },

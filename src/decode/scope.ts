@@ -1,6 +1,7 @@
 import { Env, SpecFault } from "../interpret/host.js";
 import type { Value } from "../interpret/value.js";
 import type { Expr } from "../model/expression.js";
+import { contains } from "../model/walk.js";
 import type { Engine } from "./engine.js";
 import type { Layout } from "./layout.js";
 import { computed, conditionOf, evaluate, type Condition, type Operand } from "./operand.js";
@@ -62,6 +63,12 @@ export class Scope {
   condition(expr: Expr): Condition {
     const condition = this.onTape.condition(expr);
     if (condition) return condition;
+    if (expr.kind === "binary" && (expr.operator === "&&" || expr.operator === "||")) {
+      // Each part has locals of its own, so a capture could not pass from one to the other.
+      const parts = contains(expr, ({ kind }) => kind === "local") ? [] : [expr.left, expr.right];
+      const [left, right] = parts.map((part) => this.condition(part));
+      if (parts.length > 0) return expr.operator === "&&" ? left.and(right) : left.or(right);
+    }
     const value = this.value(expr);
     return conditionOf((tape, at) => value(tape, at, undefined) === true);
   }

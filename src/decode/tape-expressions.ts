@@ -50,7 +50,7 @@ export class TapeExpressions {
         return path && this.field(path, (derived) => this.number(derived));
       }
       case "convert":
-        return fitTo(this.number(expr.operand), expr.type);
+        return fitTo(this.number(expr.operand) ?? this.required(expr.operand), expr.type);
       case "unary": {
         const operand = expr.operator === "!" ? null : this.number(expr.operand);
         return operand && fitTo(affine(operand, -1, expr.operator === "~" ? -1 : 0), expr.type);
@@ -120,6 +120,12 @@ export class TapeExpressions {
     if (this.isRecord(expr.target)) return [expr.name];
     const outer = this.path(expr.target);
     return outer && [...outer, expr.name];
+  }
+
+  /** An optional integer field that a spec uses as a plain one; it is a fault if it is absent. */
+  private required(expr: Expr): Operand | null {
+    const path = expr.type.kind === "optional" ? this.path(expr) : null;
+    return path?.length === 1 ? (this.layout?.optionalOperand(path[0], expr.at) ?? null) : null;
   }
 
   private isRecord(expr: Expr): boolean {

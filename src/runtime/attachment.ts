@@ -125,6 +125,8 @@ export class Attachment {
       }
       if (!this.live) return true;
       const next = tape.ints[at + LAST];
+      // A trailer is added on the way back, which a shortcut would leave out.
+      if (next < end && network.showsAll) tape.spoilTrace();
       this.deliver(tape, target, at, mark, null);
       if (status !== OK || next === position) return true;
       position = next;

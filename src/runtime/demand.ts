@@ -7,7 +7,7 @@ import type { FieldHandle } from "./field-handle.js";
 export interface Demand {
   /** The only fields that will be read. Without it, any may be. */
   readonly fields?: readonly FieldHandle[];
-  /** With `fields`: the names, addresses and summaries of all layers will be read too. */
+  /** With `fields`: the names, addresses and summaries of all layers will be read too, and the faults met on the way. */
   readonly summaries?: boolean;
   /** Diagnostics can come from any layer, so with this every layer is dissected. */
   readonly diagnostics?: boolean;
@@ -15,8 +15,17 @@ export interface Demand {
 
 export const EVERYTHING: Demand = { diagnostics: true };
 
-export function wantsDiagnostics({ fields, diagnostics }: Demand): boolean {
+function wantsAllDiagnostics({ fields, diagnostics }: Demand): boolean {
   return diagnostics === true || (fields?.some((field) => field.demand === "diagnostics") ?? false);
+}
+
+export function wantsDiagnostics(demand: Demand): boolean {
+  return demand.summaries === true || wantsAllDiagnostics(demand);
+}
+
+/** Whether the faults inside a contained region matter only if a summary reads that region. */
+export function skims(demand: Demand): boolean {
+  return demand.summaries === true && !wantsAllDiagnostics(demand);
 }
 
 export function wantsLayers({ fields, summaries, diagnostics }: Demand): boolean {

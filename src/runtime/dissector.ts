@@ -30,14 +30,14 @@ const NANOSECONDS = 1e9;
 export class Dissector {
   readonly network: Network;
   private readonly links: Table;
+  private readonly shortcuts: Shortcuts;
   private source = inputSource();
   prefetched: number | undefined = 0;
   private lastNanoseconds = 0;
 
   constructor(program: Program, options: DissectorOptions = {}) {
     this.network = new Network(program, options);
-    // With every layer wanted, undecoded bytes are added on the way back, which a shortcut would leave out.
-    if (!this.network.showsAll) this.network.shortcuts = new Shortcuts(this.network);
+    this.shortcuts = this.network.shortcuts = new Shortcuts(this.network);
     this.links = this.network.table(LINK_TABLE);
   }
 
@@ -60,14 +60,13 @@ export class Dissector {
     network.pool.nextFrame();
     network.instances.expire();
     if (network.streamBytes > network.limits.totalBytes) this.shedStreams();
-    const { shortcuts } = network;
-    if (frame.link !== NO_LINK && (shortcuts === null || !shortcuts.take(frame, tape))) {
+    if (frame.link !== NO_LINK && !this.shortcuts.take(frame, tape)) {
       try {
         this.links.offer(tape, frame.link, NO_KEY, 0, 0, frame.captured * 8);
       } catch (thrown) {
         network.caught(thrown, network.root, undefined);
       }
-      if (tape.trace !== null) shortcuts?.learn(frame, tape);
+      if (tape.trace !== null) this.shortcuts.learn(frame, tape);
     }
     if (network.frameIsCut && network.diagnosing) this.noteCut();
     network.isOpen = false;

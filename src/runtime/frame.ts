@@ -91,8 +91,10 @@ export class Frame {
     tape.allocate(shortcut.ints.length);
     tape.ints.set(shortcut.ints);
     for (let index = 0; index < shortcut.layers.length; index++) {
-      const { shape, at, below, quoted } = shortcut.layers[index];
-      this.addLayer(shape, at, null, below, quoted);
+      const { shape, at, below, quoted, table, key } = shortcut.layers[index];
+      const layer = this.addLayer(shape, at, null, below, quoted);
+      layer.table = table;
+      layer.key = key;
     }
   }
 

@@ -20,7 +20,7 @@ import { addBytesLayer, type BytesLayerName } from "./bytes-layer.js";
 import { layerNameOf, RecordCatalogue } from "./catalogue.js";
 import { conversationOf } from "./conversation.js";
 import { Delivery } from "./delivery.js";
-import { EVERYTHING, liveParts, wantsDiagnostics, wantsLayers, type Demand } from "./demand.js";
+import { EVERYTHING, liveParts, skims, wantsDiagnostics, wantsLayers, type Demand } from "./demand.js";
 import type { Duplex } from "./duplex.js";
 import { Endpoint } from "./endpoint.js";
 import { Frame, NO_LAYER, type Layer } from "./frame.js";
@@ -33,7 +33,7 @@ import type { Shortcuts } from "./shortcuts.js";
 import { BufferPool } from "./stream-buffer.js";
 import { Table } from "./table.js";
 
-export interface NetworkOptions extends Omit<EngineOptions, "diagnosing"> {
+export interface NetworkOptions extends Omit<EngineOptions, "diagnosing" | "skimming"> {
   /** Everything, with diagnostics, if left out. */
   readonly demand?: Demand;
   /** Entries of the user's own, which `decodeAs` makes. */
@@ -67,7 +67,7 @@ export class Network extends Engine {
   streamBytes = 0;
   /** Whether every layer is wanted, and so undecoded bytes too. */
   readonly showsAll: boolean;
-  /** Set by a dissector whose demand lets frames take shortcuts. */
+  /** Set by a dissector. */
   shortcuts: Shortcuts | null = null;
   readonly root = new Delivery(null, 0);
   current = this.root;
@@ -89,7 +89,7 @@ export class Network extends Engine {
 
   constructor(program: Program, options: NetworkOptions) {
     const demand = options.demand ?? EVERYTHING;
-    super(program, { ...options, diagnosing: wantsDiagnostics(demand) });
+    super(program, { ...options, diagnosing: wantsDiagnostics(demand), skimming: skims(demand) });
     this.frame = new Frame(this, this.tape);
     const nowhere = emptyModule("", "", []);
     this.added = (options.attachments ?? []).map((def) => attachmentOutline(def, program, nowhere));
@@ -229,7 +229,13 @@ export class Network extends Engine {
   showFailure(delivery: Delivery): void {
     const { failure, tape } = this;
     if (failure === null) return;
-    this.frame.addLayer(tape.layouts[tape.ints[failure.at + SHAPE]].shape, failure.at, null, delivery.layer, delivery.quoted);
+    this.frame.addLayer(
+      tape.layouts[tape.ints[failure.at + SHAPE]].shape,
+      failure.at,
+      null,
+      delivery.layer,
+      delivery.quoted,
+    );
     tape.diagnostics.push(...failure.diagnostics);
   }
 

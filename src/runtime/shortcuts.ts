@@ -173,9 +173,10 @@ export class Shortcuts {
   private replay(shortcut: Shortcut, frame: Frame): void {
     const { hops } = shortcut;
     frame.shortcut = shortcut;
-    if (hops === null) return;
+    if (hops === null && !this.network.showsAll) return;
     frame.unfold();
     frame.shortcut = null;
+    if (hops === null) return;
     const { network } = this;
     for (let index = 0; index < hops.length; index++) {
       const { route, at, layer, quoted } = hops[index];

@@ -37,7 +37,7 @@ export function execute(step: Instruction, env: Env, budget: Budget): number {
       if (op === Op.Move) result = b;
       else if (op === Op.Field) {
         const values = valuesOf(a as Struct | null, step);
-        result = values === null ? step.run(env) : values[step.index];
+        result = values === null ? decodedField(a as Struct | null, step, env) : values[step.index];
       } else if (op === Op.Bits) {
         const bits = bitsOf(a as Struct | null, step);
         result = bits < 0 ? step.run(env) : bits;
@@ -95,6 +95,10 @@ function valuesOf(record: Struct | null | undefined, step: Instruction): Value[]
   return record !== null && record !== undefined && record.shape === step.shape ? record.values : null;
 }
 
+function decodedField(record: Struct | null | undefined, step: Instruction, env: Env): Value {
+  return record?.shape === step.shape ? record.get(step.index) : step.run(env);
+}
+
 function annotate(record: Struct | null | undefined, value: Value, step: Instruction, env: Env): void {
   if (record === null || record === undefined) return void step.run(env);
   if (record.lasting) retain(value);
@@ -105,8 +109,7 @@ function lookInto(whole: Value, part: Value, step: Instruction, env: Env): Value
   const { op } = step;
   if (whole === null || whole === undefined) return op === Op.ByteCount ? 0 : step.run(env);
   if (op === Op.Annotation) return (whole as Struct).annotations?.at(step.index);
-  if (op === Op.Decoded)
-    return (whole as Struct).shape === step.shape ? (whole as Struct).get(step.index) : step.run(env);
+
   if (op === Op.Flag) {
     const bits = bitsOf(whole as Struct, step);
     return bits < 0 ? step.run(env) : bits !== 0;

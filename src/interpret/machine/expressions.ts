@@ -277,7 +277,7 @@ export class ExpressionCompiler {
     for (let outer = expr, path = [expr.name], best: Instruction | null = null; ;) {
       const place = interpreter.host.bitsOf(outer.record, path);
       if (!place)
-        return best ?? this.fallingBack(expr, "target", made(Op.Decoded).with({ shape, index }), free);
+        return best ?? this.fallingBack(expr, "target", made(Op.Field).with({ shape, index }), free);
       const instruction = made(expr.type.kind === "bool" ? Op.Flag : Op.Bits).with({
         ...place,
         shape: interpreter.shapes.of(outer.record),

@@ -23,7 +23,7 @@ export const enum Op {
 
   /** These give a value. */
   Move,
-  /** Field `index` of the built record `a`. */
+  /** Field `index` of the record `a`. */
   Field,
   /** A big-endian number in a run of the decoded record `a`. */
   Bits,
@@ -39,8 +39,6 @@ export const enum Op {
   /** `apply(a, b)`. */
   Apply,
   Annotation,
-  /** Any other field `index` of the decoded record `a`. */
-  Decoded,
   ByteCount,
   ByteAt,
   Flag,
