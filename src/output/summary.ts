@@ -106,7 +106,8 @@ export class Summary {
     if (address === undefined) return;
     const value = frame.engine.fieldOf(frame.layer(index), address.index);
     if (!(value instanceof Struct)) return writeValue(out, value, address.style);
-    const text = value.shape.def.display?.format ? undefined : frame.summaryOf(value);
+    const text =
+      (address.style.format ?? value.shape.def.display?.format) ? undefined : frame.summaryOf(value);
     if (text !== undefined) return out.text(escapeControls(text));
     const bytes = bytesOf(value);
     if (bytes)
