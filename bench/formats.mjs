@@ -1,8 +1,8 @@
 // Messages of the three formats in specs/, and the job of turning each into a plain object.
 import { loadSpecs } from "wirelens/node";
+import { seeded } from "../fuzz/mutate.mjs";
 import { specFile } from "./ours.mjs";
 import { fold } from "./peers/digest.mjs";
-import { seeded } from "./traffic.mjs";
 
 const MESSAGES = 50_000;
 
@@ -34,7 +34,20 @@ export const FORMATS = {
     type: "Response",
     message(random) {
       const count = 1 + random(6);
-      const records = several(count, () => [0xc0, 12, 0, 1, 0, 1, 0, 0, ...bytes(random, 2), 0, 4, ...bytes(random, 4)]);
+      const records = several(count, () => [
+        0xc0,
+        12,
+        0,
+        1,
+        0,
+        1,
+        0,
+        0,
+        ...bytes(random, 2),
+        0,
+        4,
+        ...bytes(random, 4),
+      ]);
       return [...bytes(random, 2), 0x81, 0x80, 0, 0, ...word(count), 0, 0, 0, 0, ...records];
     },
     digest: ({ Id, Records }) => Id + Records.length + Records[0].Lifetime,

@@ -21,12 +21,19 @@ export function loadFrames(file) {
 export function writeFrames(file, frames) {
   const descriptor = fs.openSync(file, "w");
   const header = Buffer.alloc(FILE_HEADER);
-  [0xa1b2c3d4, 0x00040002, 0, 0, 262144, ETHERNET].forEach((word, index) => header.writeUInt32LE(word, index * 4));
+  [0xa1b2c3d4, 0x00040002, 0, 0, 262144, ETHERNET].forEach((word, index) =>
+    header.writeUInt32LE(word, index * 4),
+  );
   let pending = [header];
   let count = 0;
   for (const frame of frames) {
     const record = Buffer.alloc(FRAME_HEADER);
-    const fields = [1_700_000_000 + Math.floor(count / 200), (count % 200) * 5000, frame.length, frame.length];
+    const fields = [
+      1_700_000_000 + Math.floor(count / 200),
+      (count % 200) * 5000,
+      frame.length,
+      frame.length,
+    ];
     fields.forEach((word, index) => record.writeUInt32LE(word, index * 4));
     pending.push(record, frame);
     if (++count % 4096 > 0) continue;
@@ -49,7 +56,10 @@ export function* repeated(frames, copies) {
   for (let copy = 0; copy < copies; copy++) {
     for (const original of frames()) {
       const frame = Buffer.from(original);
-      const places = frame.length >= 54 || (frame.length >= 34 && frame[12] === 8) ? ADDRESS_BYTES.get(frame.readUInt16BE(12)) : [];
+      const places =
+        frame.length >= 54 || (frame.length >= 34 && frame[12] === 8)
+          ? ADDRESS_BYTES.get(frame.readUInt16BE(12))
+          : [];
       for (const at of places ?? []) frame.writeUInt16BE(frame.readUInt16BE(at) ^ copy, at);
       yield frame;
     }
@@ -63,7 +73,15 @@ export function* framesOf({ data, starts, ends, count }) {
 /** Bare TCP acknowledgements of 60 bytes, in turn over `flows` connections. */
 export function* smallPackets(packets, flows) {
   const template = Buffer.from(
-    "020000000002020000000001" + "0800" + "450000280000400040060000" + "0a000000" + "c0a80001" + "0000" + "2328" + "00000001000000015010ffff00000000" + "000000000000",
+    "020000000002020000000001" +
+      "0800" +
+      "450000280000400040060000" +
+      "0a000000" +
+      "c0a80001" +
+      "0000" +
+      "2328" +
+      "00000001000000015010ffff00000000" +
+      "000000000000",
     "hex",
   );
   for (let index = 0; index < packets; index++) {
@@ -73,14 +91,4 @@ export function* smallPackets(packets, flows) {
     frame.writeUInt16BE(40_000 + (flow & 15), 34);
     yield frame;
   }
-}
-
-/** A small seeded generator (xorshift), so that every contestant gets the same messages. */
-export function seeded(seed) {
-  return (below) => {
-    seed ^= seed << 13;
-    seed ^= seed >>> 17;
-    seed ^= seed << 5;
-    return (seed >>> 0) % below;
-  };
 }

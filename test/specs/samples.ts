@@ -1,4 +1,5 @@
 import { execFileSync } from "node:child_process";
+import { appendFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it } from "vitest";
 import { compile, type DissectedFrame, type DissectOptions } from "wirelens";
@@ -24,6 +25,16 @@ interface Sample extends Packet {
 
 const bundled = compile([]);
 
+const LONGEST_SEED = 24;
+
+/** The fuzzer mutates the packets of these tests, so it covers each protocol that has some. */
+function recordSeed(frames: { data: Uint8Array; link?: number }[]) {
+  const file = process.env.WIRELENS_SEEDS;
+  if (!file || frames.length === 0 || frames.length > LONGEST_SEED) return;
+  const run = frames.map(({ data, link }) => ({ hex: Buffer.from(data).toString("hex"), link }));
+  appendFileSync(file, `${JSON.stringify(run)}\n`);
+}
+
 /** Frames are a millisecond apart. */
 export async function dissect(
   packets: (Packet | Uint8Array)[],
@@ -45,6 +56,7 @@ export async function dissect(
       nanoseconds: index * 1e6,
     };
   });
+  recordSeed(input);
   const frames: DissectedFrame[] = [];
   for await (const frame of specs.dissect(input, options)) frames.push(frame);
   return frames;

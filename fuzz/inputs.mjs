@@ -1,0 +1,144 @@
+// Capture files, specs, filters and single messages: whatever is wrong with them must be an error of their own kind.
+import assert from "node:assert/strict";
+import fs from "node:fs";
+import path from "node:path";
+import { fileURLToPath } from "node:url";
+import { gzipSync } from "node:zlib";
+import { compile, readCapture } from "wirelens";
+import { mutateBytes, mutateText, pick } from "./mutate.mjs";
+
+const inProject = (file) => fileURLToPath(new URL(`../${file}`, import.meta.url));
+const hex = (bytes) => Buffer.from(bytes).toString("hex");
+
+async function refusedOnlyWith(name, action) {
+  try {
+    await action();
+  } catch (error) {
+    if (error.name !== name) throw error;
+  }
+  return 1;
+}
+
+const words = (...values) => Buffer.from(Uint32Array.from(values).buffer);
+const bigWords = (...values) => words(...values).swap32();
+
+function captureSeeds() {
+  const pcapng = fs.readFileSync(inProject("captures/demo.pcapng")).subarray(0, 3000);
+  const frame = pcapng.subarray(200, 260);
+  const pcap = (write) =>
+    Buffer.concat([
+      write(0xa1b2c3d4, write === words ? 0x40002 : 0x20004, 0, 0, 65535, 1),
+      write(1, 2, 60, 60),
+      frame,
+    ]);
+  const snoop = Buffer.concat([Buffer.from("snoop\0\0\0"), bigWords(2, 4, 60, 60, 84, 0, 1, 2), frame]);
+  const monitorHeader = Buffer.concat(
+    [Buffer.from("GMBU"), words(0x10200, 0x107e0, 0x10001, 0, 0, 204, 4)],
+    128,
+  );
+  const monitor = Buffer.concat([monitorHeader, words(0, 0, 60, 60), frame, words(128)]);
+  return [pcapng, pcap(words), pcap(bigWords), snoop, monitor, gzipSync(pcapng)];
+}
+
+export function captures(random) {
+  const seeds = captureSeeds();
+  return (note) => {
+    const seed = pick(random, seeds);
+    const bytes = mutateBytes(random, seed, random(2) ? 0 : random(seed.length));
+    note(() => hex(bytes));
+    return refusedOnlyWith("CaptureError", async () => {
+      for await (const { data } of readCapture(bytes)) assert.ok(data.length <= 2 ** 20);
+    });
+  };
+}
+
+function specSeeds() {
+  const names = fs
+    .readdirSync(inProject("specs/examples"), { recursive: true })
+    .filter((name) => /\.(opn|rflx|wspec|ap|py)$/.test(name));
+  const files = [
+    ...names.map((name) => `specs/examples/${name}`),
+    "specs/ntp.opn",
+    "specs/arp.opn",
+    "bench/specs/headers.opn",
+  ];
+  return files.map((file) => ({
+    folder: path.dirname(file),
+    name: path.basename(file),
+    // A bundled module is renamed, so that it is checked beside the library and does not replace it.
+    text: fs.readFileSync(inProject(file), "utf8").replace(/^protocol (\w+)/m, "protocol My$1"),
+  }));
+}
+
+export function specs(random) {
+  const seeds = specSeeds();
+  return (note) => {
+    const seed = pick(random, seeds);
+    const text = mutateText(random, seed.text);
+    note(() => `${seed.name}\n${text}`);
+    const imports = seeds.filter(
+      (other) => other !== seed && other.folder === seed.folder && other.folder !== "specs",
+    );
+    return refusedOnlyWith("SpecError", () => compile([{ name: seed.name, text }], { imports }));
+  };
+}
+
+export function filters(random) {
+  const bundled = compile([]);
+  const lines = fs.readFileSync(inProject("test/filter/filters.tsv"), "utf8").trim().split("\n");
+  const seeds = lines.map((line) => line.split("\t").reduce((a, b) => (/[a-z]/.test(a) ? a : b)));
+  const frame = Buffer.from(
+    "0200000000020200000000010800450000200000000040110000c0000201c63364020035003500 0c0000abcdabcd".replace(
+      " ",
+      "",
+    ),
+    "hex",
+  );
+  return (note) => {
+    const filter = mutateText(random, `${pick(random, seeds)} or ${pick(random, seeds)}`);
+    note(() => filter);
+    return refusedOnlyWith("FilterError", () => bundled.cursor({ filter }).push(frame));
+  };
+}
+
+/** Formats whose messages say where they end, so that no prefix of one is a message too. */
+const MESSAGES = [
+  { stem: "bits", type: "Sample", languages: ["opn", "rflx", "wspec", "apt"], seed: "0123456789abcdef" },
+  { stem: "tlv", type: "Report", languages: ["opn", "rflx", "wspec"], seed: "000a0102aabb02000302ccdd" },
+];
+
+export function messages(random) {
+  const cases = MESSAGES.flatMap(({ stem, type, languages, seed }) =>
+    languages.map((language) => {
+      const name = `${stem}.${language}`;
+      const loaded = compile([{ name, text: fs.readFileSync(inProject(`bench/specs/${name}`)) }], {
+        builtin: false,
+      });
+      return {
+        name,
+        seed: Buffer.from(seed, "hex"),
+        decoder: loaded.decoder(type),
+        encoder: loaded.encoder(type),
+      };
+    }),
+  );
+  return (note) => {
+    const { name, seed, decoder, encoder } = pick(random, cases);
+    const bytes = mutateBytes(random, seed);
+    note(() => `${name} ${hex(bytes)}`);
+    const result = decoder.decode(bytes);
+    if (!result.valid) return 1;
+    const value = result.toObject();
+    assert.deepEqual(decoder.decode(encoder.encode(value)).toObject(), value, "decode after encode differs");
+    const cut = decoder.decode(bytes.subarray(0, random(result.consumed)));
+    assert.deepEqual(
+      [cut.valid, cut.diagnostics[0]?.kind],
+      [false, "truncated"],
+      "a prefix is not truncated",
+    );
+    for (const [field, kept] of Object.entries(cut.toObject())) {
+      if (typeof kept === "number") assert.equal(kept, value[field], "a prefix changes a field");
+    }
+    return 1;
+  };
+}
