@@ -57,6 +57,8 @@ export async function loadFlaggedSpecSet(
   configuration?: readonly string[],
 ): Promise<SpecSet> {
   const specs = await loadSpecSet([...paths, ...options.spec], { ...loadOptionsOf(options), configuration });
-  for (const problem of specs.problems) if (problem.level === "warning") stderr.line(renderProblem(problem));
+  // A note with no excerpt is about a whole file, such as one that was skipped.
+  for (const problem of specs.problems)
+    if (problem.level === "warning" || !problem.excerpt) stderr.line(renderProblem(problem));
   return specs;
 }
