@@ -60,11 +60,15 @@ export class FrameReader {
   }
 
   /**
-   * Gives `visit` every frame, filtered or not, until it returns false, and yields after each batch.
+   * Gives `visit` every frame, filtered or not, until it returns false, and yields the count after each batch.
    * While a stream has a hole, a batch's last frame waits for the next batch: if the input ends there,
    * the messages behind the hole join it. A `live` capture holds nothing back.
    */
-  async *read(capture: Capture, visit: (frame: Frame) => boolean, live = capture.live): AsyncGenerator<void> {
+  async *read(
+    capture: Capture,
+    visit: (frame: Frame) => boolean,
+    live = capture.live,
+  ): AsyncGenerator<number> {
     const { dissector } = this;
     let held: Frame | null = null;
     try {
@@ -77,7 +81,7 @@ export class FrameReader {
         if (last === null) return;
         if (!live && dissector.hasHoles) held = hold(last, batch);
         else if (!visit(last)) return;
-        yield;
+        yield last.number;
       }
     } finally {
       if (held) visit(dissector.finish());

@@ -1,3 +1,4 @@
+import { SAFE_BITS } from "../decode/bits.js";
 import type { Engine } from "../decode/engine.js";
 import type { Slot } from "../decode/slot.js";
 import { ABSENT, END, HEADER, START, tapeOf, type Tape } from "../decode/tape.js";
@@ -68,7 +69,9 @@ export class FixedMembers {
     if (residence !== "run" || wire === null || bits === 0) return null;
     if (wire.kind === "int" || wire.kind === "bool") {
       if (kind === "bool") return bits === 1 ? new FixedMember(member, TRUTH, slot) : null;
-      return kind === "int" && slot.isPlainNumber ? new FixedMember(member, NUMBER, slot) : null;
+      return kind === "int" && slot.isPlainBits && bits <= SAFE_BITS
+        ? new FixedMember(member, NUMBER, slot)
+        : null;
     }
     if (wire.kind !== "record" || kind !== "record" || bits % 8 !== 0) return null;
     const shape = engine.shapes.of(wire.id);

@@ -149,7 +149,10 @@ export class JsonWriter {
       const format = this.members.formatOf(value, style);
       const bytes = format && bytesOf(value);
       if (bytes) writeJsonBytes(out, bytes, format);
-      else this.record(out, engine, value, depth, null, 0);
+      else if (this.members.enter(value)) {
+        this.record(out, engine, value, depth, null, 0);
+        this.members.leave();
+      } else out.literal(NULL);
     } else if (Array.isArray(value)) {
       out.byte(0x5b);
       for (let index = 0; index < value.length; index++) {

@@ -14,7 +14,7 @@ import { escapeControls, toJson } from "./escape.js";
 import { Style } from "./style.js";
 import { Literal } from "./text-buffer.js";
 
-/** Deeper than anything decoded; it ends a cycle that a spec has built. */
+/** Deeper than anything decoded; it ends a chain that a spec has built before the stack does. */
 export const DEEPEST = 512;
 
 /** A field or annotation that shows in trees, JSON and plain objects. */
@@ -55,6 +55,7 @@ export class Member {
  */
 export class Members {
   private readonly byShape: (readonly Member[] | undefined)[] = [];
+  private readonly entered: Struct[] = [];
 
   constructor(
     private readonly program: Program,
@@ -63,6 +64,15 @@ export class Members {
 
   of(shape: Shape): readonly Member[] {
     return (this.byShape[shape.number] ??= this.list(shape));
+  }
+
+  /** False for a record inside itself, as a spec can build one. After true, `leave` must follow. */
+  enter(record: Struct): boolean {
+    return !this.entered.includes(record) && this.entered.push(record) > 0;
+  }
+
+  leave(): void {
+    this.entered.pop();
   }
 
   /** The format in which a record prints as one value, if it does. */

@@ -106,7 +106,13 @@ export class PlainMaker {
     if (value instanceof Struct) {
       const format = this.members.formatOf(value, style);
       const bytes = format && bytesOf(value);
-      return bytes ? plainBytes(bytes, format) : this.record(value, depth);
+      if (bytes) return plainBytes(bytes, format);
+      if (!this.members.enter(value)) return null;
+      try {
+        return this.record(value, depth);
+      } finally {
+        this.members.leave();
+      }
     }
     if (Array.isArray(value)) return value.map((element) => this.value(element, style, depth + 1));
     if (value instanceof BitStream) return value.bytes.view();

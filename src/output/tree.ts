@@ -153,7 +153,9 @@ export class TreeWriter {
     else if (value instanceof Bytes) writeCutBytes(out, value, format);
     else writeValue(out, value, style);
     out.byte(NEWLINE);
-    if (value instanceof Struct) this.record(out, frame, value, depth + 1, -1);
+    if (!(value instanceof Struct) || !this.members.enter(value)) return;
+    this.record(out, frame, value, depth + 1, -1);
+    this.members.leave();
   }
 }
 

@@ -36,6 +36,23 @@ describe("spec files as people save them", () => {
     expect(() => compile([{ name: "p.wspec", text }])).toThrow("# – €");
   });
 
+  it.each(["opn", "rflx", "wspec", "ap", "py"])(
+    "an emoji outside a comment is an error in .%s",
+    (extension) => {
+      for (const text of ["😀", "a😀 = 😀b", "\ud83d a \ude00"])
+        expect(() => compile([{ name: `spec.${extension}`, text }])).toThrow(SpecError);
+    },
+  );
+
+  it("finds RecordFlux packages whose extension is in upper case", async () => {
+    const folder = folderWith({
+      "base.RFLX": "package Base is type Byte is unsigned 8; end Base;",
+      "top.RFLX": "with Base; package Top is type M is message A : Base::Byte; end message; end Top;",
+    });
+    const specs = await loadSpecs([join(folder, "top.RFLX")]);
+    expect(specs.decoder("Top::M").decode(Uint8Array.of(7)).toObject()).toEqual({ A: 7 });
+  });
+
   it("says that a binary file is not text", () => {
     const text = Uint8Array.of(0xd4, 0xc3, 0xb2, 0xa1, 2, 0, 4, 0);
     expect(() => compile([{ name: "p.opn", text }])).toThrow("p.opn: it is not a text file");

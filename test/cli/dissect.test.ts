@@ -20,6 +20,13 @@ const cwd = folderWith({
   "odd.pcap": pcapOf([Uint8Array.of(1, 2)], 147),
   // The first segment of the first HTTP request and the answer's acknowledgement of it are missing.
   "hole.pcap": pcapOf([55, 56, 57, 62].map((number) => demoFrames[number - 1])),
+  "ring.opn": `protocol Ring;
+    type Link { Link Left; Link Right; }
+    message M { byte A; }
+    annotation Link M#Links with Visualization{AliasName = "ring.links"};
+    endpoint E accepts M with Attach{Table = "udp.port", Keys = [9000]} {
+      observe this accepts m:M { Link link = new Link{}; link.Left = link; link.Right = link; m#Links = link; }
+    }`,
   "t.opn": `protocol T;
     message M { string __proto__ with BinaryEncoding{TextEncoding = TextEncoding.UTF8}; }
     endpoint E accepts M with Attach{Table = "udp.port", Keys = [9000]};`,
@@ -142,6 +149,12 @@ describe("outputs", () => {
     );
     expect(one.stdout.length).toBeGreaterThan(1e6);
     expect([three.status, three.stderr, three.bytes.equals(one.bytes)]).toEqual([2, one.stderr, true]);
+  });
+
+  it("a record that holds itself prints once", () => {
+    const args = ["hostile.pcap", "--spec", "ring.opn"];
+    expect(dissect(...args, "-T", "ndjson").stdout).toContain('"Links":{"Left":null,"Right":null}');
+    expect(dissect(...args, "-V").stdout).toContain("    Links\n        Left\n        Right\n");
   });
 
   it("says why it cannot use threads", () => {

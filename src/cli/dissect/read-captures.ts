@@ -52,9 +52,9 @@ export async function readCaptures(
     };
     let fault: CaptureError | undefined;
     try {
-      for await (const _ of reader.read(capture, visit, plan.live)) {
+      for await (const frames of reader.read(capture, visit, plan.live)) {
         consumer.flush?.();
-        progress?.update(reader.dissector.network.frame.number);
+        progress?.update(frames);
         if (!heapIsTight && reader.dissector.network.instances.size > MANY_FLOWS) await tightenHeap();
       }
     } catch (error) {

@@ -132,7 +132,8 @@ class Lexer {
     if (/[\s\u0085]/.test(this.text[start])) this.at++;
     else if (this.word(start)) this.push("word", this.text.slice(start, this.at), start);
     else {
-      const code = this.text.codePointAt(this.at++) ?? 0;
+      const code = this.text.codePointAt(start) ?? 0;
+      this.at = start + String.fromCodePoint(code).length;
       this.error(start, `unexpected character U+${code.toString(16).toUpperCase().padStart(4, "0")}`);
       // One report is enough for a file that is not text.
       if (code === 0) this.at = this.text.length;

@@ -70,7 +70,7 @@ export function checkFiles(
 function checkFileName(name: Name, problems: Problems): void {
   const { file } = splitPath(name.span.source.name);
   const expected = `${keyOf(name)}.rflx`;
-  if (file === expected) return;
+  if (file.replace(/\.rflx$/i, ".rflx") === expected) return;
   problems.error(
     name.span,
     `the file name "${file}" does not match the package "${name.text}"`,
