@@ -99,6 +99,8 @@ export interface AttachmentDef {
   arguments?: { name: string; value: Expr }[];
   /** Messages follow each other until the payload is used up. */
   repeats?: boolean;
+  /** It claims datagrams only in a conversation in which its endpoint has had a message. */
+  established?: boolean;
   /** Higher goes first; 0 if left out. Among equals, what was loaded last. */
   priority?: number;
   at: Place;

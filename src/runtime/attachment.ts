@@ -34,6 +34,10 @@ export class Attachment {
   private readonly guessed: boolean;
   private readonly hasWhen: boolean;
   private readonly repeats: boolean;
+  private readonly established: boolean;
+  /** The entries of its endpoint that wait for it to claim something first. */
+  readonly followers: Attachment[] = [];
+  private hasLeader = false;
 
   constructor(
     readonly def: AttachmentDef,
@@ -48,6 +52,7 @@ export class Attachment {
     this.guessed = def.keys.length === 0;
     this.hasWhen = def.when !== undefined;
     this.repeats = def.repeats ?? false;
+    this.established = def.established ?? false;
   }
 
   get isWanted(): boolean {
@@ -107,9 +112,22 @@ export class Attachment {
     return this.recognises(new Bytes(data, at, at + length, null)) === false ? REFUSED : POSSIBLE;
   }
 
+  /** Until its endpoint has claimed something, its module need not even be read. */
+  private isUnderWay(tape: Tape): boolean {
+    tape.spoilTrace();
+    return this.hasLeader && this.network.isCarried(this.endpoint as Endpoint);
+  }
+
+  private establish(tape: Tape): void {
+    tape.spoilTrace();
+    for (const follower of this.followers) follower.hasLeader = true;
+    this.network.carried(this.endpoint as Endpoint, this.network.current);
+  }
+
   /** Takes a whole payload, unless its `when` refuses it, or it was only a guess and does not decode. */
   claim(tape: Tape, back: boolean, source: number, start: number, end: number): boolean {
     if (this.hasWhen || this.repeats || this.def.arguments) tape.spoilTrace();
+    if (this.established && !this.isUnderWay(tape)) return false;
     if (this.hasWhen && this.recognises(tape.bytes(source, start, end)) !== true) return false;
     if (!this.live && !this.guessed) return true;
     const { network } = this;
@@ -124,6 +142,7 @@ export class Attachment {
         return false;
       }
       if (!this.live) return true;
+      if (this.followers.length > 0) this.establish(tape);
       const next = tape.ints[at + LAST];
       // A trailer is added on the way back, which a shortcut would leave out.
       if (next < end && network.showsAll) tape.spoilTrace();

@@ -14,6 +14,8 @@ export class Duplex extends Opaque {
   attachment: Attachment | null = null;
   /** Nobody needs what it carries. */
   isIgnored: boolean;
+  /** How often bytes were lost before the current message, in its direction. */
+  losses = 0;
   private toServer: Stream | null = null;
   private toClient: Stream | null = null;
   private instance: Instance | null = null;

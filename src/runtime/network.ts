@@ -160,9 +160,18 @@ export class Network extends Engine {
 
   /** The instance of an attached endpoint that belongs to the conversation of its carrier. */
   carried(endpoint: Endpoint, carrier: Delivery | null): Instance {
+    return this.instances.bind(endpoint, [], this.conversationBelow(carrier));
+  }
+
+  /** Whether the endpoint has an instance in the current conversation. */
+  isCarried(endpoint: Endpoint): boolean {
+    return this.instances.find(endpoint, [], this.conversationBelow(this.current)) !== undefined;
+  }
+
+  private conversationBelow(carrier: Delivery | null): Instance | null {
     while (carrier?.route && !carrier.instance && !carrier.duplex && !carrier.route.endpoint?.separates)
       carrier = carrier.below;
-    return this.instances.bind(endpoint, [], carrier?.route?.endpoint ? this.instanceOf(carrier) : null);
+    return carrier?.route?.endpoint ? this.instanceOf(carrier) : null;
   }
 
   /** What a `dispatch` statement does. A message becomes a layer the first time. */

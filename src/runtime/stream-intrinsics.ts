@@ -44,6 +44,8 @@ export function streamIntrinsic(expr: Call, network: Network): Evaluate | undefi
       return (env) =>
         void currentDuplex(network.current)?.switchTo(null, network.table(table(env) as string));
     }
+    case "StreamLosses":
+      return () => currentDuplex(network.current)?.losses ?? 0;
     case "Reassemble":
       return reassemble(values(), network);
     default: {

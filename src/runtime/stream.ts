@@ -27,6 +27,8 @@ export class Stream implements StreamSink {
   private skipping = 0;
   /** Not at a known start of a message; counts the positions that may still be tried. */
   private lost: number | null = null;
+  /** How often it has found its way again. */
+  private losses = 0;
   private next: number | null = null;
   private last: number | null = null;
   /** The segment being written, so that messages wholly inside it keep their place in the frame. */
@@ -301,6 +303,8 @@ export class Stream implements StreamSink {
         this.startsLate = false;
         if (buffer) source.frames = buffer.framesOf(status === OK ? used : end);
         if (buffer && status === OK) source.length = used;
+        if (this.lost !== null) this.losses++;
+        duplex.losses = this.losses;
         this.restart();
         attachment.deliver(tape, target, at, mark, duplex);
         return status === OK ? used : status === SHORT ? end - start : this.passOver(end - start);

@@ -38,6 +38,10 @@ export class Table {
           ),
       )
       .sort((a, b) => (b.def.priority ?? 0) - (a.def.priority ?? 0));
+    for (const follower of this.all.filter(({ def }) => def.established)) {
+      for (const { def, followers } of this.all)
+        if (!def.established && def.endpoint === follower.def.endpoint) followers.push(follower);
+    }
     const guesses = this.all.filter(({ def }) => def.keys.length === 0 && def.when);
     this.guesses = guesses.slice(0, guesses.findLastIndex(({ live }) => live) + 1);
     this.alwaysMatters = this.guesses.length > 0 || network.showsAll;
@@ -106,7 +110,14 @@ export class Table {
       (backFirst && this.claim(back, true, tape, source, start, end)) ||
       this.claim(forward, sourceKey === NO_KEY && this.network.current.issued, tape, source, start, end) ||
       (!backFirst && back.length > 0 && this.claim(back, true, tape, source, start, end)) ||
-      this.claim(this.guesses, (sourceKey === NO_KEY ? this.network.current.issued : sourceKey < key), tape, source, start, end);
+      this.claim(
+        this.guesses,
+        sourceKey === NO_KEY ? this.network.current.issued : sourceKey < key,
+        tape,
+        source,
+        start,
+        end,
+      );
     if (!claimed && this.network.showsAll) {
       const layer = this.network.addBytesLayer("data", source, start, end);
       layer.table = this.name;

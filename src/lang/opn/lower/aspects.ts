@@ -26,7 +26,7 @@ const STEERING = new Map(
     DisplayInfo: "ToText",
     Layer: "Title Protocol Source Destination Stack",
     Offer: "Table Keys Payload When Quoted Message",
-    Attach: "Table Keys When Message Reply Arguments Repeats Priority",
+    Attach: "Table Keys When Message Reply Arguments Repeats Established Priority",
     Flow: "SourcePort DestinationPort",
     Pairing: "RequestFrame Latency RepeatSeconds",
     StopProcessing: "",

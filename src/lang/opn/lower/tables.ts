@@ -126,6 +126,7 @@ function lowerAttachment(carrier: RecordSymbol, aspect: ast.Aspect): AttachmentD
     ...(issues && issues !== accepts && { issues: issues.id }),
     ...(given.length > 0 && { arguments: given }),
     ...(constantFlag(context, property(aspect, "Repeats")) && { repeats: true }),
+    ...(constantFlag(context, property(aspect, "Established")) && { established: true }),
     ...(priority && { priority: constantNumber(context, priority) }),
     at: placeOf(aspect.span),
   };

@@ -48,7 +48,8 @@ aspect Visualization { any AliasName; ValueFormat Format; int Digits; bool Hidde
 aspect DisplayInfo { any ToText; }
 aspect Layer { string Title; string Protocol; any Source; any Destination; string Stack; }
 aspect Offer { string Table; any Keys; binary Payload; bool When; bool Quoted; any Message; }
-aspect Attach { string Table; any Keys; any When; any Message; any Reply; any Arguments; bool Repeats; int Priority; }
+aspect Attach { string Table; any Keys; any When; any Message; any Reply; any Arguments; bool Repeats; int Priority;
+  bool Established; }
 aspect Flow { any SourcePort; any DestinationPort; }
 aspect Pairing { string RequestFrame; string Latency; double RepeatSeconds; }
 aspect StopProcessing {}

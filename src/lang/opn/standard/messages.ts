@@ -132,4 +132,5 @@ extern void End(this Duplex d, bool toServer, long sequence);
 extern void Close(this Duplex d);
 extern void SwitchStream(string endpointName);
 extern void RestartStream(string table);
+extern int StreamLosses();
 `;
