@@ -23,6 +23,7 @@ const sources = filesUnder("src");
 /** Parts that the quick bundle imports from the ES modules, since a plain `dissect` does not need them. */
 const detached = new Map([
   ["src/cli/main.ts", "cli"],
+  ["src/cli/to-file/index.ts", "to-file"],
   ...sources
     .filter((file) => /^src\/lang\/\w+\/index\.ts$/.test(file))
     .map((file) => [file, `lang-${file.split("/")[2]}`]),

@@ -23,6 +23,8 @@ export const COMMANDS: readonly CommandEntry[] = [
     "summarise protocols, conversations, diagnostics and latency",
     () => import("./commands/stats.js"),
   ),
+  entry("batch", "decode many captures, on one machine or several", () => import("./commands/batch.js")),
+  entry("worker", "run the jobs that batch puts on a Redis queue", () => import("./commands/worker.js")),
   entry("bench", "measure throughput, and the cost of each protocol", () => import("./commands/bench.js")),
   entry("check", "load and check specs", () => import("./commands/check.js")),
   entry("run", "run a process, a machine or a network function", () => import("./commands/run.js")),

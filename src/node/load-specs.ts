@@ -3,7 +3,7 @@ import { pathToFileURL } from "node:url";
 import { UsageError } from "../api/errors.js";
 import { languageOf, type FrontEnds, type Language } from "../api/languages.js";
 import { Library } from "../api/library.js";
-import { linkSpecs, parseSpecs } from "../api/link.js";
+import { linkSpecs, parseSpecs, type UserFiles } from "../api/link.js";
 import { SpecSet, type SpecOptions } from "../api/spec-set.js";
 import { Specs } from "../api/specs.js";
 import type { FrontEnd } from "../lang/front-end.js";
@@ -38,7 +38,15 @@ export async function loadSpecs(
 
 export async function loadSpecSet(paths: string | readonly string[], options: LoadOptions): Promise<SpecSet> {
   const files = Object.assign(diskFiles(options), { configuration: options.configuration });
-  const entries = files.entries([paths].flat());
+  return linkSpecFiles(files.entries([paths].flat()), files, options);
+}
+
+/** Loads specs that have been read, and whose imports `files` supplies. */
+export async function linkSpecFiles(
+  entries: readonly SourceText[],
+  files: UserFiles,
+  options: LoadOptions,
+): Promise<SpecSet> {
   const bundled = options.builtin === false ? undefined : (library ??= openLibrary());
   const linked = linkSpecs(entries, await loadFrontEnds(entries), files, bundled);
   const host = typeof options.host === "string" ? await importHost(options.host) : options.host;
@@ -54,7 +62,7 @@ export async function parseSpecFiles(
   return parseSpecs(entries, await loadFrontEnds(entries));
 }
 
-function diskFiles({ importFolders = [], limits }: LoadOptions): DiskFiles {
+export function diskFiles({ importFolders = [], limits }: LoadOptions): DiskFiles {
   return new DiskFiles(importFolders, limits?.specBytes ?? DEFAULT_LIMITS.specBytes);
 }
 

@@ -93,7 +93,7 @@ export class SpecField implements FieldHandle {
 
   constructor(
     readonly name: string,
-    private readonly sites: readonly Site[],
+    readonly sites: readonly Site[],
     private readonly catalogue: RecordCatalogue,
   ) {
     ({ type: this.type, display: this.display } = sites[0]);

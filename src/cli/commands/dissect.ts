@@ -6,6 +6,7 @@ import { runPipeline } from "../dissect/pipeline.js";
 import { threadCount } from "../dissect/thread-count.js";
 import { printInThreads } from "../dissect/threads.js";
 import { loadFlaggedSpecSet } from "../spec-flags.js";
+import { FILE_FORMAT_FLAG } from "../to-file/flags.js";
 
 export const command = defineCommand({
   usage: "FILE…",
@@ -19,6 +20,8 @@ export const command = defineCommand({
     },
     threads: { value: "N", help: "threads that share the printing (default: up to 4 on a large file)" },
     ...OUTPUT_FLAGS,
+    format: FILE_FORMAT_FLAG,
+    output: { short: "o", value: "FILE", help: "print to this file; -T parquet needs one" },
   },
   examples: [
     "dissect capture.pcapng",
@@ -26,10 +29,14 @@ export const command = defineCommand({
     "dissect capture.pcapng -Y dns -T fields -e ip.src -e dns.qry.name",
     "dissect capture.pcapng --spec my.rflx -d udp.port==9000,My::Packet -T ndjson",
     "dissect capture.pcapng -Y 'tcp.port == 443' -w tls.pcapng",
+    "dissect capture.pcapng -T parquet -o dns.parquet -e frame.time_epoch -e dns.qry.name",
   ],
 
-  async run(options, operands) {
-    const paths = pathsOf(options, operands);
+  async run(flags, operands) {
+    const paths = pathsOf(flags, operands);
+    if (flags.format === "parquet" || flags.output !== undefined)
+      return (await import("../to-file/index.js")).dissectToFile(paths, flags);
+    const options = { ...flags, format: flags.format };
     const specs = await loadFlaggedSpecSet(options);
     if (options.follow !== undefined) {
       return follow(specs, openFiles(paths, specs, options.tail), options.follow, options, options.tail);

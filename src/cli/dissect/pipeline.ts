@@ -1,5 +1,5 @@
 import { FrameReader } from "../../api/frame-reader.js";
-import { createPrinter } from "../../api/printer.js";
+import { createPrinter, type Printer } from "../../api/printer.js";
 import type { SpecSet } from "../../api/spec-set.js";
 import type { FrameBatch } from "../../capture/batch.js";
 import type { Capture } from "../../capture/capture.js";
@@ -22,7 +22,9 @@ export interface PipelineSetup {
   readonly inputs?: readonly string[];
   readonly ring?: Ring;
   /** Where frames are printed; by default standard output. */
-  readonly output?: OutputFile;
+  readonly output?: Pick<OutputFile, "write" | "line" | "isTerminal">;
+  /** Takes the frames in place of the printer that the flags choose. */
+  readonly printer?: Printer;
 }
 
 export function countOf({ count }: ReadingOptions): number {
@@ -37,11 +39,12 @@ export async function runPipeline(
   setup: PipelineSetup = {},
 ): Promise<number> {
   const { output = stdout, live, inputs, ring } = setup;
-  const printing = printOptionsOf(options);
+  const flagged = printOptionsOf(options);
+  const printing = flagged && { ...flagged, colour: flagged.colour && output.isTerminal };
   const dissecting = dissectOptionsOf(options);
   const count = countOf(options);
   const failOn = options["fail-on"];
-  const format = printing && createPrinter(specs, printing);
+  const format = setup.printer ?? (printing && createPrinter(specs, printing));
   const wanted = format?.demand ?? { fields: [] };
   const demand = failOn ? { ...wanted, diagnostics: true } : wanted;
   // Made before any output, so that a wrong filter or rule leaves none.
