@@ -20,7 +20,7 @@ export interface Limits {
   inflatedBytes: number;
   /** Conversations and other endpoint instances that keep state. */
   flows: number;
-  /** Seconds of capture time after which a silent conversation is forgotten. */
+  /** Seconds of capture time after which a silent conversation is forgotten, if it holds bytes or many are open. */
   idleSeconds: number;
   /** Bytes that one direction of a stream may hold for a message that is not whole yet. */
   flowBytes: number;

@@ -1,3 +1,4 @@
+import { readFileSync } from "node:fs";
 import { describe, expect, it } from "vitest";
 import { bytes, connection, ethernet, overIPv4, overIPv6, toUdpPort } from "./packets.js";
 import { columns, dissect, faultsOf } from "./samples.js";
@@ -22,6 +23,18 @@ const ON_ETHERNET = beacon("Ethernet.Node", "Ethernet.Frame where m.LengthOrType
 const ON_IPV4 = beacon("IPv4.Node", "IPv4.Datagram where m.Protocol == 253", "Payload");
 const ON_UDP = beacon("UDP.Host", "UDP.Datagram where m.DestinationPort == Port.NTP", "Payload");
 const link = connection(7000);
+
+describe("a changed copy of a bundled spec", () => {
+  it.each([
+    ["tcp", '"tcp.srcport"', "50000"],
+    ["tls", '"tls.record.length"', "1"],
+  ])("replaces %s, and the modules that build on it go on working", async (name, alias, value) => {
+    const original = readFileSync(new URL(`../../specs/${name}.opn`, import.meta.url), "utf8");
+    const spec = original.replace(alias, '"mine.field"');
+    const frames = await dissect([connection(443).client.send("17 0303 0001 aa")], { spec });
+    expect(columns(frames, "mine.field", "tcp.window_size", "tls.app_data")).toEqual([`${value}|4096|aa`]);
+  });
+});
 
 describe("a plain actor", () => {
   it.each([
