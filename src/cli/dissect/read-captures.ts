@@ -5,6 +5,7 @@ import type { Frame } from "../../runtime/frame.js";
 import type { Evictions } from "../../runtime/network.js";
 import { Progress } from "../progress.js";
 import { reportError } from "../run-command.js";
+import { tuneHeap } from "./heap-tuning.js";
 
 /** What a command does with the frames of one capture. */
 export interface FrameConsumer {
@@ -23,15 +24,6 @@ export interface ReadingPlan {
   /** Frames come as they happen, so none is held back and no progress is shown. */
   readonly live?: boolean;
   readonly showsProgress: boolean;
-}
-
-const MANY_FLOWS = 4096;
-let heapIsTight = false;
-
-/** V8 lets garbage reach four times the live heap, which a full table of flows cannot afford. */
-async function tightenHeap(): Promise<void> {
-  heapIsTight = true;
-  (await import("node:v8")).setFlagsFromString("--heap-growing-percent=40");
 }
 
 /** Reads the captures in turn. One that cannot be read is reported, and the result is then false. */
@@ -55,7 +47,7 @@ export async function readCaptures(
       for await (const frames of reader.read(capture, visit, plan.live)) {
         consumer.flush?.();
         progress?.update(frames);
-        if (!heapIsTight && reader.dissector.network.instances.size > MANY_FLOWS) await tightenHeap();
+        await tuneHeap(frames, reader.dissector.network.instances.size);
       }
     } catch (error) {
       if (!(error instanceof CaptureError) || error.file !== capture.name) throw error;
