@@ -26,21 +26,15 @@ function wide(element: CellType["element"], least: bigint, end: bigint): CellTyp
 export const TEXT: CellType = {
   element: { type: "BYTE_ARRAY", converted_type: "UTF8", logical_type: { type: "STRING" } },
 };
+/** UTC, but not marked so: DuckDB cuts a marked time to microseconds. */
 export const TIMESTAMP = wide(
-  { type: "INT64", logical_type: { type: "TIMESTAMP", isAdjustedToUTC: true, unit: "NANOS" } },
+  { type: "INT64", logical_type: { type: "TIMESTAMP", isAdjustedToUTC: false, unit: "NANOS" } },
   -(2n ** 63n),
   2n ** 63n,
 );
 const INT64 = wide({ type: "INT64" }, -(2n ** 63n), 2n ** 63n);
-const UINT64 = wide(
-  {
-    type: "INT64",
-    converted_type: "UINT_64",
-    logical_type: { type: "INTEGER", bitWidth: 64, isSigned: false },
-  },
-  0n,
-  2n ** 64n,
-);
+/** With no logical type, since the library writes that of an integer in a form that DuckDB rejects. */
+const UINT64 = wide({ type: "INT64", converted_type: "UINT_64" }, 0n, 2n ** 64n);
 /** Nine bytes, since the 18 digits of an INT64 decimal end at 31 years, and a clock that is set jumps further. */
 const SECONDS = wide(
   {
