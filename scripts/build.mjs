@@ -6,6 +6,7 @@ import { createRequire } from "node:module";
 import path from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import { build } from "esbuild";
+import { buildViewer } from "./build-viewer.mjs";
 
 process.chdir(fileURLToPath(new URL("..", import.meta.url)));
 
@@ -157,7 +158,14 @@ async function buildLibrary() {
 
 function isCurrent() {
   const modified = (file) => fs.statSync(file, { throwIfNoEntry: false })?.mtimeMs ?? 0;
-  const inputs = ["package.json", "scripts/build.mjs", "src", "specs", ...sources, ...filesUnder("specs")];
+  const inputs = [
+    "package.json",
+    ...filesUnder("scripts"),
+    "src",
+    "specs",
+    ...sources,
+    ...filesUnder("specs"),
+  ];
   return inputs.every((file) => modified(file) < modified(STAMP));
 }
 
@@ -167,6 +175,7 @@ async function main() {
   await Promise.all([buildModules(), buildBin(), buildPackages()]);
   fs.chmodSync(`${OUT}/wirelens.cjs`, 0o755);
   await buildLibrary();
+  await buildViewer();
   if (isRelease) {
     const tsc = createRequire(import.meta.url).resolve("typescript/bin/tsc");
     execFileSync(process.execPath, [tsc, "--emitDeclarationOnly", "--noCheck"], { stdio: "inherit" });

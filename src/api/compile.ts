@@ -19,6 +19,8 @@ export interface SpecText {
 export interface CompileOptions extends SpecOptions {
   /** Files that are loaded only if a spec imports them. */
   readonly imports?: readonly SpecText[];
+  /** Folders, in the names of `imports`, where an import is looked for. By default only `.`. */
+  readonly importFolders?: readonly string[];
 }
 
 let library: Library | undefined;
@@ -29,7 +31,7 @@ export function compile(specs: readonly SpecText[] = [], options: CompileOptions
   const entries = specs.map((spec) => toSource(spec, limit));
   const imports = (options.imports ?? []).map((spec) => toSource(spec, limit));
   library ??= new Library((offset, length) => libraryData.slice(offset, offset + length));
-  const files = memoryFiles([...imports, ...entries]);
+  const files = memoryFiles([...imports, ...entries], options.importFolders ?? ["."]);
   return new Specs(
     linkSpecs(entries, FRONT_ENDS, files, options.builtin === false ? undefined : library),
     options,
@@ -44,10 +46,10 @@ function toSource({ name, text }: SpecText, limit: number): SourceText {
   return new SourceText(name, decoded);
 }
 
-function memoryFiles(sources: readonly SourceText[]): UserFiles {
+function memoryFiles(sources: readonly SourceText[], importFolders: readonly string[]): UserFiles {
   const byPath = new Map(sources.map((source) => [canonical(source.name), source]));
   return {
-    importFolders: ["."],
+    importFolders,
     read: (path) => byPath.get(canonical(path)),
     list: (extension) => {
       const wanted = extensionOf(`.${extension}`);

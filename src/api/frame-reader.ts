@@ -30,8 +30,8 @@ export type Observers = Pick<DissectorOptions, "onPaired" | "onStream">;
 
 /** Takes one capture through the dissector. Every front door reads frames with it. */
 export class FrameReader {
-  readonly dissector: Dissector;
-  private readonly filter: Filter | undefined;
+  dissector: Dissector;
+  private filter: Filter | undefined;
 
   constructor(specs: SpecSet, options: DissectOptions, demand: Demand, observers: Observers = {}) {
     const filter = (this.filter = options.filter?.trim()
@@ -55,6 +55,13 @@ export class FrameReader {
     });
   }
 
+  /** Goes on with another reader's specs. Only for live frames, and between batches. */
+  switchTo({ dissector, filter }: FrameReader): void {
+    dissector.resume(this.dissector.place);
+    this.dissector = dissector;
+    this.filter = filter;
+  }
+
   matches(frame: Frame): boolean {
     return this.filter === undefined || this.filter.matches(frame);
   }
@@ -69,7 +76,6 @@ export class FrameReader {
     visit: (frame: Frame) => boolean,
     live = capture.live,
   ): AsyncGenerator<number> {
-    const { dissector } = this;
     let held: Frame | null = null;
     try {
       for await (const batch of capture.batches()) {
@@ -79,12 +85,12 @@ export class FrameReader {
         if (waiting && !visit(waiting)) return;
         const last = this.visitAllButLast(batch, visit);
         if (last === null) return;
-        if (!live && dissector.hasHoles) held = hold(last, batch);
+        if (!live && this.dissector.hasHoles) held = hold(last, batch);
         else if (!visit(last)) return;
         yield last.number;
       }
     } finally {
-      if (held) visit(dissector.finish());
+      if (held) visit(this.dissector.finish());
     }
   }
 

@@ -14,6 +14,7 @@ function entry(name: string, summary: string, load: () => Promise<{ command: unk
 export const COMMANDS: readonly CommandEntry[] = [
   entry("dissect", "decode capture files", () => import("./commands/dissect.js")),
   entry("sniff", "decode live traffic", () => import("./commands/sniff.js")),
+  entry("view", "open the web viewer, with its spec editor", () => import("./commands/view.js")),
   entry("decode", "decode whole messages, one a file", () => import("./commands/decode.js")),
   entry("encode", "encode messages from JSON", () => import("./commands/encode.js")),
   entry("types", "print TypeScript types for a spec's values", () => import("./commands/types.js")),

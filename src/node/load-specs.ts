@@ -47,8 +47,7 @@ export async function linkSpecFiles(
   files: UserFiles,
   options: LoadOptions,
 ): Promise<SpecSet> {
-  const bundled = options.builtin === false ? undefined : (library ??= openLibrary());
-  const linked = linkSpecs(entries, await loadFrontEnds(entries), files, bundled);
+  const linked = linkSpecs(entries, await loadFrontEnds(entries), files, bundledLibrary(options));
   const host = typeof options.host === "string" ? await importHost(options.host) : options.host;
   return new SpecSet(linked, { ...options, host, log: options.log ?? logFromSpec });
 }
@@ -74,6 +73,10 @@ export async function loadFrontEnds(entries: readonly SourceText[]): Promise<Fro
     if (load) frontEnds.set(language, (await load()).frontEnd);
   }
   return frontEnds;
+}
+
+export function bundledLibrary({ builtin }: LoadOptions): Library | undefined {
+  return builtin === false ? undefined : (library ??= openLibrary());
 }
 
 function openLibrary(): Library {

@@ -26,6 +26,18 @@ const AHEAD = 2;
 const HEADER_BYTE = 24;
 const NANOSECONDS = 1e9;
 
+export interface Moment {
+  readonly seconds: number;
+  readonly nanoseconds: number;
+}
+
+/** A place in a capture: the last frame before it, and the times of the first frame and of that one. */
+export interface Resumption {
+  readonly number: number;
+  readonly origin: Moment | undefined;
+  readonly previous: Moment | undefined;
+}
+
 /** Dissects the frames of one capture, in order. */
 export class Dissector {
   readonly network: Network;
@@ -49,6 +61,25 @@ export class Dissector {
   get hasHoles(): boolean {
     for (const duplex of this.network.holding) if (duplex.hasHole) return true;
     return this.network.interpreter.openSearches.size > 0;
+  }
+
+  get place(): Resumption {
+    const { number, firstSeconds, firstNanoseconds, seconds } = this.network.frame;
+    const origin = Number.isNaN(firstSeconds)
+      ? undefined
+      : { seconds: firstSeconds, nanoseconds: firstNanoseconds };
+    return { number, origin, previous: origin && { seconds, nanoseconds: this.lastNanoseconds } };
+  }
+
+  /** Numbers and times the next frame as if it had read the capture up to this place. */
+  resume({ number, origin, previous = origin }: Resumption): void {
+    const { frame } = this.network;
+    frame.number = number;
+    if (!origin || !previous) return;
+    frame.firstSeconds = origin.seconds;
+    frame.firstNanoseconds = origin.nanoseconds;
+    frame.seconds = previous.seconds;
+    this.lastNanoseconds = previous.nanoseconds;
   }
 
   /** The frame that it returns is the same object every time. */

@@ -1,3 +1,4 @@
+import { UsageError } from "../../api/errors.js";
 import { defineCommand } from "../command.js";
 import { OUTPUT_FLAGS, printOptionsOf } from "../dissect/flags.js";
 import { follow } from "../dissect/follow.js";
@@ -14,6 +15,7 @@ export const command = defineCommand({
   flags: {
     ...FILE_FLAGS,
     tail: { help: "at the end of the last file, wait for more" },
+    watch: { help: "decode again whenever a spec is saved" },
     follow: {
       value: "tcp,N",
       help: "print what was sent in one stream; also udp,N, and tcp,hex,N or tcp,raw,N",
@@ -34,9 +36,13 @@ export const command = defineCommand({
 
   async run(flags, operands) {
     const paths = pathsOf(flags, operands);
-    if (flags.format === "parquet" || flags.output !== undefined)
+    if (flags.format === "parquet" || flags.output !== undefined) {
+      if (flags.watch)
+        throw new UsageError("--watch prints to standard output", "leave out -o and -T parquet");
       return (await import("../to-file/index.js")).dissectToFile(paths, flags);
+    }
     const options = { ...flags, format: flags.format };
+    if (options.watch) return (await import("../dissect/watch.js")).dissectWatched(paths, options);
     const specs = await loadFlaggedSpecSet(options);
     if (options.follow !== undefined) {
       return follow(specs, openFiles(paths, specs, options.tail), options.follow, options, options.tail);

@@ -10,6 +10,7 @@ import { parseCount } from "../arguments.js";
 import { defineCommand, EXIT_DONE } from "../command.js";
 import { OUTPUT_FLAGS, printOptionsOf } from "../dissect/flags.js";
 import { countOf, runPipeline } from "../dissect/pipeline.js";
+import { SpecWatch } from "../dissect/watch.js";
 import { loadFlaggedSpecs } from "../spec-flags.js";
 
 /** cap takes the size in bytes as a signed 32-bit number. */
@@ -40,6 +41,7 @@ export const command = defineCommand({
       help: "what captures (default: the first that is installed and permitted)",
     },
     "buffer-size": { short: "B", value: "MIB", help: "the kernel's buffer (default: 128)", rare: true },
+    watch: { help: "go on with the new specs whenever one is saved" },
     ...OUTPUT_FLAGS,
   },
   examples: [
@@ -83,6 +85,7 @@ export const command = defineCommand({
       backend,
       signal: stop.signal,
     });
+    const watch = options.watch ? await SpecWatch.start(options) : undefined;
     const specs = await loadFlaggedSpecs(options);
     // The usual slips are found before the interface is opened, and that is opened before -w empties a file.
     printOptionsOf(options);
@@ -90,7 +93,7 @@ export const command = defineCommand({
     for (const signal of ["SIGINT", "SIGTERM"]) process.once(signal, () => stop.abort());
     const started = await capture.start();
     stderr.line(escapeControls(`Capturing on ${started.interface} with ${started.backend}`));
-    const status = await runPipeline(specs, [capture], options, { live: true, ring });
+    const status = await runPipeline(specs, [capture], options, { live: true, ring, watch });
     stderr.line(describeCounts(capture.statistics));
     return status;
   },

@@ -1,17 +1,13 @@
 import { UsageError } from "../../api/errors.js";
 import { FrameReader } from "../../api/frame-reader.js";
 import type { SpecSet } from "../../api/spec-set.js";
+import { StreamFollower } from "../../api/stream-follower.js";
 import type { Capture } from "../../capture/capture.js";
-import { Bytes } from "../../interpret/bytes.js";
-import { moduleOf } from "../../model/type.js";
+import type { Bytes } from "../../interpret/bytes.js";
 import { stderr, stdout } from "../../node/output-file.js";
 import { writeHexDump } from "../../output/hex-dump.js";
 import { paletteOf } from "../../output/palette.js";
-import { PeerFinder, type Peers } from "../../output/peers.js";
 import { TextBuffer } from "../../output/text-buffer.js";
-import { typesOfProtocol } from "../../runtime/decode-as.js";
-import type { Duplex } from "../../runtime/duplex.js";
-import type { Frame } from "../../runtime/frame.js";
 import { EXIT_DONE, EXIT_TROUBLE } from "../command.js";
 import { dissectOptionsOf, type ReadingOptions } from "./flags.js";
 import { countOf } from "./pipeline.js";
@@ -39,9 +35,16 @@ export async function follow(
   const allRead = await readCaptures(
     captures,
     { count: countOf(options), live, showsProgress: !stdout.isTerminal },
-    () => {
+    (): FrameConsumer => {
       const transcript = new Transcript(mode);
-      return consumerOf(specs, options, protocol, Number(number), transcript, () => (found = true));
+      const follower = new StreamFollower(specs, protocol, Number(number), transcript.add.bind(transcript));
+      return {
+        reader: new FrameReader(specs, dissectOptionsOf(options), {}, { onStream: follower.onStream }),
+        take(frame) {
+          if (follower.take(frame)) found = true;
+        },
+        flush: () => transcript.flush(),
+      };
     },
   );
   if (allRead && !found)
@@ -50,68 +53,6 @@ export async function follow(
       `-e ${protocol}.stream prints each frame's`,
     );
   return allRead ? EXIT_DONE : EXIT_TROUBLE;
-}
-
-function consumerOf(
-  specs: SpecSet,
-  options: ReadingOptions,
-  protocol: string,
-  number: number,
-  transcript: Transcript,
-  onFound: () => void,
-): FrameConsumer {
-  const finder = new PeerFinder(specs.program);
-  const stream = specs.handle(`${protocol}.stream`);
-  // A protocol whose rules open tables reassembles its payloads; any other sends them one by one.
-  const isReassembled = typesOfProtocol(specs.program, protocol).some(
-    ({ id }) => specs.program.outline(moduleOf(id)).tables.length > 0,
-  );
-  const payload = isReassembled ? undefined : specs.handle(`${protocol}.payload`);
-  let followed: { duplex: Duplex; client: string; server: string } | undefined;
-
-  /** The layer of the wanted stream; in a tunnel, that is not always the innermost. */
-  const locate = (frame: Frame): { peers: Peers; occurrence: number } | undefined => {
-    const numbers: unknown[] = [];
-    stream.each(frame, (value) => numbers.push(value));
-    const occurrence = numbers.indexOf(number);
-    for (let index = 0, seen = 0; occurrence >= 0 && index < frame.layerCount; index++) {
-      if (frame.layerName(index) !== protocol || seen++ < occurrence) continue;
-      const peers = frame.layers[index].quoted ? undefined : finder.of(frame, index);
-      return peers && { peers, occurrence };
-    }
-    return undefined;
-  };
-
-  const onStream = (duplex: Duplex, toServer: boolean, data: Bytes | number): void => {
-    const { frame } = duplex.network;
-    const peers = followed ? undefined : locate(frame)?.peers;
-    if (peers?.ports?.includes(duplex.serverKey) && peers.ports.includes(duplex.clientKey)) {
-      const fromClient =
-        duplex.serverKey === duplex.clientKey ? toServer : peers.ports[1] === duplex.serverKey;
-      const [client, server] = fromClient
-        ? [peers.source, peers.destination]
-        : [peers.destination, peers.source];
-      followed = { duplex, client, server };
-    }
-    if (followed?.duplex !== duplex) return;
-    const { client, server } = followed;
-    transcript.add(toServer ? client : server, toServer ? server : client, frame.number, data);
-  };
-
-  return {
-    reader: new FrameReader(specs, dissectOptionsOf(options), {}, { onStream }),
-    take(frame) {
-      const place = locate(frame);
-      if (!place) return;
-      onFound();
-      let seen = 0;
-      payload?.each(frame, (bytes) => {
-        if (seen++ === place.occurrence && bytes instanceof Bytes)
-          transcript.add(place.peers.source, place.peers.destination, frame.number, bytes);
-      });
-    },
-    flush: () => transcript.flush(),
-  };
 }
 
 class Transcript {

@@ -7,11 +7,13 @@ import { CaptureFile, type Ring } from "../../node/capture-file.js";
 import { stderr, stdout, type OutputFile } from "../../node/output-file.js";
 import { escapeControls } from "../../output/escape.js";
 import { TextBuffer } from "../../output/text-buffer.js";
+import type { Demand } from "../../runtime/demand.js";
 import type { Frame } from "../../runtime/frame.js";
 import { parseCount } from "../arguments.js";
 import { EXIT_DONE, EXIT_FINDINGS, EXIT_TROUBLE } from "../command.js";
 import { dissectOptionsOf, printOptionsOf, type OutputOptions, type ReadingOptions } from "./flags.js";
 import { readCaptures, type FrameConsumer } from "./read-captures.js";
+import type { SpecWatch } from "./watch.js";
 
 const FLUSH_BYTES = 2 ** 18;
 
@@ -25,6 +27,8 @@ export interface PipelineSetup {
   readonly output?: Pick<OutputFile, "write" | "line" | "isTerminal">;
   /** Takes the frames in place of the printer that the flags choose. */
   readonly printer?: Printer;
+  /** Gives new specs between two batches of live frames. */
+  readonly watch?: SpecWatch;
 }
 
 export function countOf({ count }: ReadingOptions): number {
@@ -45,8 +49,11 @@ export async function runPipeline(
   const count = countOf(options);
   const failOn = options["fail-on"];
   const format = setup.printer ?? (printing && createPrinter(specs, printing));
-  const wanted = format?.demand ?? { fields: [] };
-  const demand = failOn ? { ...wanted, diagnostics: true } : wanted;
+  const demandOf = (printer: Printer | undefined): Demand => ({
+    ...(printer?.demand ?? { fields: [] }),
+    ...(failOn && { diagnostics: true }),
+  });
+  const demand = demandOf(format);
   // Made before any output, so that a wrong filter or rule leaves none.
   let unused: FrameReader | undefined = new FrameReader(specs, dissecting, demand);
   const file =
@@ -74,8 +81,14 @@ export async function runPipeline(
     const reader = unused ?? new FrameReader(specs, dissecting, demand);
     unused = undefined;
     const isNamed = printing !== undefined && captures.length > 1;
-    const printer = isNamed ? createPrinter(specs, { ...printing, file: capture.name }) : format;
+    let printer = isNamed ? createPrinter(specs, { ...printing, file: capture.name }) : format;
     if (isNamed && printing.format === "text") output.line(`==> ${escapeControls(capture.name)} <==`);
+    setup.watch?.listen((next) => {
+      const nextPrinter = printing && createPrinter(next, printing);
+      reader.switchTo(new FrameReader(next, dissecting, demandOf(nextPrinter)));
+      printer = nextPrinter;
+      stderr.line(`wirelens: the new specs apply from frame ${reader.dissector.place.number + 1}`);
+    });
     return {
       reader,
       take(frame) {
@@ -103,6 +116,7 @@ export async function runPipeline(
     if (format?.tail) output.write(format.tail);
   } finally {
     file?.close();
+    await setup.watch?.close();
   }
   if (failures > 0) {
     stderr.line(

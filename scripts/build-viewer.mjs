@@ -1,0 +1,61 @@
+// Builds the viewer as one HTML file, which the server sends and which also works when opened as a file.
+import { createHash } from "node:crypto";
+import fs from "node:fs";
+import path from "node:path";
+import { build } from "esbuild";
+
+const VIEWER_PAGE = "dist/viewer/index.html";
+const ICON = `<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 16 16" fill="none" stroke="#1a62d6" stroke-width="2"><circle cx="8" cy="8" r="5"/><path d="M0 8h16"/></svg>`;
+
+async function bundle(entry) {
+  const { outputFiles } = await build({
+    entryPoints: [`src/viewer/${entry}`],
+    bundle: true,
+    write: false,
+    minify: true,
+    target: "es2022",
+    logLevel: "warning",
+  });
+  // With "<!--" before it, this text would keep the element from ending.
+  return outputFiles[0].text.replace(/<(?=script)/gi, "\\x3c");
+}
+
+const hashOf = (text) => `'sha256-${createHash("sha256").update(text).digest("base64")}'`;
+
+/** The bundled library must have been built. */
+export async function buildViewer() {
+  const [page, worker, style] = await Promise.all(
+    ["page/main.tsx", "worker/main.ts", "page/styles/index.css"].map(bundle),
+  );
+  const policy = [
+    "default-src 'none'",
+    `script-src ${hashOf(page)}`,
+    `style-src ${hashOf(style)}`,
+    "worker-src blob:",
+    "connect-src 'self'",
+    "img-src data:",
+    "base-uri 'none'",
+    "form-action 'none'",
+  ].join("; ");
+  fs.mkdirSync(path.dirname(VIEWER_PAGE), { recursive: true });
+  fs.writeFileSync(
+    VIEWER_PAGE,
+    `<!doctype html>
+<html lang="en">
+<head>
+<meta charset="utf-8">
+<meta http-equiv="Content-Security-Policy" content="${policy}">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<title>wirelens</title>
+<link rel="icon" href="data:image/svg+xml,${encodeURIComponent(ICON)}">
+<style>${style}</style>
+</head>
+<body>
+<div id="app"><noscript>The viewer needs JavaScript.</noscript></div>
+<script id="worker" type="text/plain">${worker}</script>
+<script>${page}</script>
+</body>
+</html>
+`,
+  );
+}

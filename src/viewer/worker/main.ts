@@ -1,0 +1,38 @@
+import type { Findings, Request } from "../messages.js";
+import { bundledSources } from "./decoding.js";
+import { Session } from "./session.js";
+
+/** Frames that arrive one by one are taken together, so that the page is not redrawn for each. */
+const GATHER_MILLISECONDS = 50;
+
+const send = (findings: Partial<Findings>): void => postMessage(findings);
+// A message to itself lets the page's requests in between slices, without the delay of a timer.
+const slices = new MessageChannel();
+let isStepping = false;
+let gathering: ReturnType<typeof setTimeout> | undefined;
+
+function stepSoon(): void {
+  clearTimeout(gathering);
+  gathering = undefined;
+  if (!isStepping) slices.port2.postMessage(null);
+  isStepping = true;
+}
+
+const session = new Session(send, () => (gathering ??= setTimeout(stepSoon, GATHER_MILLISECONDS)));
+
+function guarded(action: () => void): void {
+  try {
+    action();
+  } catch (error) {
+    session.fail(error);
+  }
+}
+
+slices.port1.onmessage = (): void => {
+  isStepping = false;
+  guarded(() => session.step() && stepSoon());
+};
+addEventListener("message", ({ data }: MessageEvent<Request>) =>
+  guarded(() => session.handle(data) && stepSoon()),
+);
+send({ bundled: bundledSources() });
