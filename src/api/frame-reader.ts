@@ -45,6 +45,7 @@ export class FrameReader {
       log: specs.options.log,
       demand: {
         summaries: demand.summaries,
+        sieve: demand.diagnostics || observers.onPaired ? undefined : filter,
         fields: demand.fields && [...demand.fields, ...fields],
         diagnostics: demand.diagnostics || fields.some((field) => field.demand === "diagnostics"),
       },

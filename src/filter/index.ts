@@ -1,4 +1,4 @@
-import type { FieldHandle } from "../runtime/field-handle.js";
+import type { Sieve } from "../runtime/demand.js";
 import type { FieldCatalog } from "../runtime/fields.js";
 import type { Frame } from "../runtime/frame.js";
 import { Problems, renderProblem, type Problem } from "../syntax/problem.js";
@@ -6,14 +6,13 @@ import { SourceText } from "../syntax/source.js";
 import { ParseFailure } from "../syntax/tokens.js";
 import { parseFilter } from "./parser.js";
 import { compileTest } from "./predicates.js";
+import { passesWithout } from "./requirements.js";
 import { Terms } from "./terms.js";
 
 export { completeFilter, type FilterCompletion, type FilterCompletions } from "./complete.js";
 
 /** A display filter, ready to run. */
-export interface Filter {
-  /** What it reads, and so what must be dissected for it. */
-  readonly fields: FieldHandle[];
+export interface Filter extends Sieve {
   matches(frame: Frame): boolean;
 }
 
@@ -32,7 +31,11 @@ export function compileFilter(text: string, catalog: FieldCatalog): Filter {
     const test = parseFilter(new SourceText("filter", text));
     const terms = new Terms(catalog);
     const matches = test ? compileTest(test, terms) : (): boolean => true;
-    return { fields: [...terms.fields], matches };
+    return {
+      fields: [...terms.fields],
+      matches,
+      passesWithout: (lacks) => !test || passesWithout(test, terms, lacks),
+    };
   } catch (failure) {
     if (!(failure instanceof ParseFailure)) throw failure;
     const problems = new Problems();

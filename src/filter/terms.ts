@@ -118,7 +118,7 @@ export class Terms {
     return id ? this.catalog.program.enumeration(id).members : [];
   }
 
-  private resolve(name: string): FieldHandle | undefined {
+  resolve(name: string): FieldHandle | undefined {
     return /^[-\d:]/.test(name)
       ? undefined
       : this.catalog.resolve(SYNONYMS.get(name) ?? name.replace(/^\./, ""));

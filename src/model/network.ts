@@ -20,7 +20,7 @@ export interface EndpointDef {
    * and these two ports of the message. Its indices are the two addresses, then the two ports, the
    * side with the lower port first.
    */
-  flow?: { sourcePort?: Expr; destinationPort?: Expr };
+  flow?: { sourcePort?: Expr; destinationPort?: Expr; streams?: string };
   at: Place;
 }
 

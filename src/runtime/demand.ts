@@ -11,6 +11,15 @@ export interface Demand {
   readonly summaries?: boolean;
   /** Diagnostics can come from any layer, so with this every layer is dissected. */
   readonly diagnostics?: boolean;
+  /** Nothing is read of a frame that this refuses. */
+  readonly sieve?: Sieve;
+}
+
+export interface Sieve {
+  /** What it reads, and so what must be dissected for it. */
+  readonly fields: FieldHandle[];
+  /** False only if no frame that lacks the fields for which `lacks` is true can pass. */
+  passesWithout(lacks: (field: FieldHandle) => boolean): boolean;
 }
 
 export const EVERYTHING: Demand = { diagnostics: true };
@@ -41,19 +50,20 @@ interface Unit extends Effects {
 /**
  * The actors, offers, attachments and pairings that must run, or null for all. It works backwards from
  * the demanded fields: whatever gives something that is needed is live, and then what it needs is needed.
- * Without secrets, what reads the key log opens no table.
+ * Without secrets, what reads the key log opens no table. Nothing is taken to give the `dead` effect.
  */
-export function liveParts(
+export function followDemand(
   demand: Demand,
   catalogue: RecordCatalogue,
   added: Outline["attachments"],
-  hasSecrets = true,
-): Set<object> | null {
+  { hasSecrets = true, dead = "" } = {},
+): { live: Set<object>; needed: Set<string> } | null {
   const { fields } = demand;
   if (!fields) return null;
   const givers = new Map<string, Unit[]>();
   for (const unit of unitsOf(catalogue.outlines, added)) {
     for (const gift of unit.gives) {
+      if (gift === dead) continue;
       if (!hasSecrets && gift.startsWith("table ") && unit.needs.includes(SECRETS)) continue;
       if (!givers.get(gift)?.push(unit)) givers.set(gift, [unit]);
     }
@@ -77,10 +87,10 @@ export function liveParts(
       for (const further of unit.needs) needed.add(further);
     }
   }
-  return live;
+  return { live, needed };
 }
 
-function unitsOf(outlines: readonly Outline[], added: Outline["attachments"]): Unit[] {
+export function unitsOf(outlines: readonly Outline[], added: Outline["attachments"]): Unit[] {
   const units: Unit[] = [];
   const add = (owner: object, { gives, needs }: Effects, moreGives: string[], moreNeeds: string[]): void =>
     void units.push({ owner, gives: [...gives, ...moreGives], needs: [...needs, ...moreNeeds] });

@@ -89,7 +89,12 @@ export class Instances {
       if (!idle && this.count <= limits.flows) return;
       if (this.count <= limits.flows * IDLE_SHARE && instance.holding === null) return;
       const reason = idle ? `idle for ${limits.idleSeconds} s` : `more than ${limits.flows} flows`;
+      const mark = this.network.tape.diagnostics.length;
       const bytes = this.delete(instance);
+      // What its end cuts short is no fault of the frame that happens to come next.
+      const { diagnostics } = this.network.tape;
+      for (let index = mark; index < diagnostics.length; index++)
+        diagnostics[index] = { ...diagnostics[index], kind: "evicted" };
       const lost = bytes > 0 ? `, and ${sizeText(bytes * 8)} of its stream are lost` : "";
       this.network.evicted(
         idle ? "idleFlows" : "flows",

@@ -20,7 +20,7 @@ import { addBytesLayer, type BytesLayerName } from "./bytes-layer.js";
 import { layerNameOf, RecordCatalogue } from "./catalogue.js";
 import { conversationOf } from "./conversation.js";
 import { Delivery } from "./delivery.js";
-import { EVERYTHING, liveParts, skims, wantsDiagnostics, wantsLayers, type Demand } from "./demand.js";
+import { EVERYTHING, followDemand, skims, wantsDiagnostics, wantsLayers, type Demand } from "./demand.js";
 import type { Duplex } from "./duplex.js";
 import { Endpoint } from "./endpoint.js";
 import { Frame, NO_LAYER, type Layer } from "./frame.js";
@@ -82,7 +82,8 @@ export class Network extends Engine {
   failure: { at: number; diagnostics: Diagnostic[] } | null = null;
   private readonly live: Set<object> | null;
   private readonly liveWithoutSecrets: Set<object> | null;
-  private readonly added: Outline["attachments"];
+  /** The user's own entries. */
+  readonly added: Outline["attachments"];
   private readonly endpoints = new Map<Id, Endpoint>();
   private readonly actors = new Map<Id, Actor>();
   private readonly tables = new Map<string, Table>();
@@ -93,8 +94,9 @@ export class Network extends Engine {
     this.frame = new Frame(this, this.tape);
     const nowhere = emptyModule("", "", []);
     this.added = (options.attachments ?? []).map((def) => attachmentOutline(def, program, nowhere));
-    this.live = demand.fields ? liveParts(demand, this.catalogue, this.added) : null;
-    this.liveWithoutSecrets = this.live && liveParts(demand, this.catalogue, this.added, false);
+    this.live = followDemand(demand, this.catalogue, this.added)?.live ?? null;
+    this.liveWithoutSecrets =
+      this.live && (followDemand(demand, this.catalogue, this.added, { hasSecrets: false })?.live ?? null);
     this.showsAll = wantsLayers(demand);
     if (options.keyLog) this.keyLog.add(options.keyLog);
   }

@@ -9,6 +9,7 @@ import type { Network } from "./network.js";
 import { Offer } from "./offer.js";
 import { PairingRole } from "./pairing.js";
 import { Rule, RuleList } from "./rule.js";
+import { StreamGate } from "./stream-gate.js";
 
 /** All that happens to one message type, in one direction, on one endpoint. */
 export class Route {
@@ -19,6 +20,7 @@ export class Route {
   private readonly consumers: RuleList | null;
   private readonly clients: Route[];
   private readonly offers: Offer[] = [];
+  private readonly gate: StreamGate | null = null;
 
   constructor(
     /** Null for a message that an attachment decodes without dispatching it. */
@@ -62,19 +64,25 @@ export class Route {
         );
       });
     }
-    const { sourcePort, destinationPort } = endpoint?.def.flow ?? {};
+    const { sourcePort, destinationPort, streams } = endpoint?.def.flow ?? {};
     if (sourcePort && destinationPort) {
       this.ports = [
         new MessageExpression(sourcePort, "self", layout, network),
         new MessageExpression(destinationPort, "self", layout, network),
       ];
+      if (id && streams && rules.length > 0 && this.offers.length === 0)
+        this.gate = StreamGate.of(id, streams, network);
     }
     const busy = rules.length + this.clients.length + this.offers.length + this.pairings.length > 0;
     this.isEmpty = !busy || endpoint?.def.stopsProcessing === true;
   }
 
   run(tape: Tape, delivery: Delivery): void {
-    const { pairings, observers, consumers, clients, offers } = this;
+    const { pairings, observers, consumers, clients, offers, gate, ports } = this;
+    if (gate !== null && ports !== null) {
+      tape.spoilTrace();
+      if (!gate.admits(ports[0].number(tape, delivery), ports[1].number(tape, delivery))) return;
+    }
     for (let index = 0; index < pairings.length; index++) pairings[index].see(tape, delivery);
     if (observers !== null) {
       const rules = observers.candidates(tape, delivery);

@@ -1,5 +1,4 @@
 import { Parser } from "binary-parser";
-import { BitView } from "bit-buffer";
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { compile } from "wirelens";
@@ -14,7 +13,7 @@ const decode = (fields: string, hex: string, rest = "") => decoderOf(fields, res
 const SEEDED = { seed: 20261221, numRuns: 40 };
 
 describe("integers", () => {
-  it("reads any width at any offset as bit-buffer does", () => {
+  it("reads any width at any offset as shifting one long number does", () => {
     const field = fc.record({ bits: fc.integer({ min: 1, max: 32 }), signed: fc.boolean() });
     fc.assert(
       fc.property(
@@ -25,11 +24,10 @@ describe("integers", () => {
             ({ bits, signed }, index) =>
               `${signed ? "int" : "uint"} F${index} with BinaryEncoding{Width = ${bits}};`,
           );
-          const view = new BitView(data.slice().buffer);
-          view.bigEndian = true;
+          const whole = BigInt(`0x${Buffer.from(data).toString("hex")}`);
           let offset = 0;
           const expected = fields.map(({ bits, signed }) =>
-            view.getBits((offset += bits) - bits, bits, signed),
+            Number(BigInt[signed ? "asIntN" : "asUintN"](bits, whole >> BigInt(256 - (offset += bits)))),
           );
           expect(Object.values(decoderOf(spec.join("\n")).decode(data).toObject())).toEqual(expected);
         },

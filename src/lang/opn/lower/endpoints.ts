@@ -14,6 +14,7 @@ import type { Carried, FieldSymbol, RecordSymbol } from "../check/symbols.js";
 import { ANY_ENDPOINT, ANY_MESSAGE } from "../check/types.js";
 import { aspectsNamed, property } from "./aspects.js";
 import { assign } from "./assignments.js";
+import { constantText } from "./encoding.js";
 import { assertion } from "./constraints.js";
 import { lowerAs, lowerExpression } from "./expressions.js";
 import { ownFields } from "./fields.js";
@@ -137,6 +138,8 @@ export function lowerEndpoint(record: RecordSymbol, declaration: ast.EndpointDec
       )
     );
   };
+  const table = property(flow, "Streams");
+  const streams = table && { streams: constantText(context, table) };
   return {
     id: record.id,
     name: record.fullName,
@@ -146,7 +149,9 @@ export function lowerEndpoint(record: RecordSymbol, declaration: ast.EndpointDec
     issues: issues.map(({ id }) => id),
     ...(declaration.connectedTo && { connectedTo: link(declaration.connectedTo) }),
     ...(aspectsNamed(declaration.aspects, "StopProcessing").length > 0 && { stopsProcessing: true }),
-    ...(flow && { flow: { sourcePort: port("SourcePort"), destinationPort: port("DestinationPort") } }),
+    ...(flow && {
+      flow: { sourcePort: port("SourcePort"), destinationPort: port("DestinationPort"), ...streams },
+    }),
     at: placeOf(declaration.name),
   };
 }

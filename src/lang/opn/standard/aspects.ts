@@ -50,7 +50,7 @@ aspect Layer { string Title; string Protocol; any Source; any Destination; strin
 aspect Offer { string Table; any Keys; binary Payload; bool When; bool Quoted; any Message; }
 aspect Attach { string Table; any Keys; any When; any Message; any Reply; any Arguments; bool Repeats; int Priority;
   bool Established; }
-aspect Flow { any SourcePort; any DestinationPort; }
+aspect Flow { any SourcePort; any DestinationPort; string Streams; }
 aspect Pairing { string RequestFrame; string Latency; double RepeatSeconds; }
 aspect StopProcessing {}
 aspect UsageInfo { bool FrequentlyUsed; string LogicalGroup; int MaxLength; }

@@ -1,0 +1,86 @@
+import type { Effects } from "../model/effects.js";
+import type { Outline } from "../model/outline.js";
+import type { Id } from "../model/type.js";
+import { followDemand, unitsOf, wantsLayers, type Demand } from "./demand.js";
+import { SpecField, type FieldHandle } from "./field-handle.js";
+import type { Network } from "./network.js";
+
+const PORTS = 65_536;
+/** The effects by which one message leads to another. */
+const LEADS_ON = /^(shown|endpoint|operations|table|feed|switch|restart) /;
+
+/** Which conversations of an endpoint must be followed, when only some of its streams are of use. */
+export class StreamGate {
+  private constructor(
+    private readonly withoutSecrets: Uint8Array | null,
+    private readonly withSecrets: Uint8Array | null,
+    private readonly network: Network,
+  ) {}
+
+  /** Null if every conversation must be. */
+  static of(endpoint: Id, table: string, network: Network): StreamGate | null {
+    const { demand, onStream } = network.options;
+    if (!demand?.fields || onStream) return null;
+    const streamsAlone = (candidate: Demand): boolean =>
+      !wantsLayers(candidate) &&
+      followDemand(candidate, network.catalogue, network.added, { dead: `table ${table}` })?.needed.has(
+        `endpoint ${endpoint}`,
+      ) === false;
+    const sifted = demand.sieve && { fields: demand.sieve.fields };
+    const deciding =
+      sifted && streamsAlone(sifted) && siftsOut(endpoint, demand, network)
+        ? sifted
+        : streamsAlone(demand) && demand;
+    if (!deciding) return null;
+    const [without, withSecrets] = [false, true].map((hasSecrets) => {
+      const live = followDemand(deciding, network.catalogue, network.added, { hasSecrets })?.live;
+      const entries = network.attachments.filter(({ def }) => def.table === table);
+      return live ? portsOf(entries.filter((entry) => live.has(entry))) : null;
+    });
+    return without && new StreamGate(without, withSecrets, network);
+  }
+
+  admits(port: number, otherPort: number): boolean {
+    const wanted = this.network.keyLog.isEmpty ? this.withoutSecrets : this.withSecrets;
+    return wanted === null || wanted[port] !== 0 || wanted[otherPort] !== 0;
+  }
+}
+
+/** Null if an entry may claim a stream on any port. */
+function portsOf(entries: Outline["attachments"]): Uint8Array | null {
+  const ports = new Uint8Array(PORTS);
+  for (const { def } of entries) {
+    if (def.keys.length === 0) return null;
+    for (const { low, high } of def.keys) ports.fill(1, low, high + 1);
+  }
+  return ports;
+}
+
+/** Whether a conversation that the sieve has no use for can neither pass it nor change a frame that does. */
+function siftsOut(endpoint: Id, demand: Demand, { catalogue, added }: Network): boolean {
+  const needed = followDemand(demand, catalogue, added)?.needed;
+  if (!needed || !demand.sieve) return false;
+  const units = unitsOf(catalogue.outlines, added);
+  const arrival = `endpoint ${endpoint}`;
+  const sharesState = [...effectsAfter([arrival], units)].some(
+    (gift) => gift.startsWith("global ") && needed.has(gift),
+  );
+  const neverCarries = (field: FieldHandle): boolean => {
+    const shown = field.needs.filter((need) => need.startsWith("shown "));
+    const makers = units.filter(({ gives }) => gives.some((gift) => shown.includes(gift)));
+    const first = makers.flatMap(({ gives }) => gives);
+    return field instanceof SpecField && !effectsAfter(first, units).has(arrival);
+  };
+  return !sharesState && !demand.sieve.passesWithout(neverCarries);
+}
+
+/** All that may happen once the `first` effects have. */
+function effectsAfter(first: readonly string[], units: readonly Effects[]): Set<string> {
+  const after = new Set(first);
+  for (const effect of after) {
+    if (!LEADS_ON.test(effect)) continue;
+    for (const { needs, gives } of units)
+      if (needs.includes(effect)) for (const gift of gives) after.add(gift);
+  }
+  return after;
+}

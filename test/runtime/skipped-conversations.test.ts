@@ -1,0 +1,42 @@
+import { join } from "node:path";
+import { expect, it } from "vitest";
+import { bytes, connection, dnsName, sized, text, toUdpPort } from "../specs/packets.js";
+import { folderWith, wirelens } from "../support/cli.js";
+import { pcapOf, timed } from "../support/wire-frames.js";
+
+const QUERY = bytes("0007 0100 0001 0000 0000 0000", dnsName("example.test"), "0001 0001");
+const OVER_TCP = sized(2, QUERY);
+const web = connection(80);
+const names = connection(53, { clientPort: 50001 });
+const beforeQuery = [
+  ...web.handshake,
+  web.client.send(text("GET / HTTP/1.1\r\nHost: a")),
+  ...names.handshake,
+];
+const query = [names.client.send(OVER_TCP.subarray(0, 9)), names.client.send(OVER_TCP.subarray(9))];
+const DAY = 86_400_000_000;
+const capture = pcapOf([
+  ...[...beforeQuery, ...query].map((frame, index) => timed(index, frame)),
+  timed(DAY, toUdpPort(53, QUERY)),
+]);
+const file = join(folderWith({ "mixed.pcap": capture }), "mixed.pcap");
+const dissect = (...flags: string[]) => wirelens(["dissect", file, ...flags]).lines;
+
+it("numbers the streams that a filter leaves out too", () => {
+  const fields = ["-T", "fields", "-e", "frame.number", "-e", "tcp.stream", "-e", "tcp.seq"];
+  expect(dissect("-Y", "dns", ...fields)).toEqual(["9\t1\t10", "10\t\t"]);
+});
+
+it.each([
+  ["dns && tcp", [9]],
+  ['dns.qry.name contains "example" && frame.number < 10', [9]],
+  ["(dns && tcp) || tcp.port == 80", [1, 2, 3, 4, 9]],
+  ["!dns", [1, 2, 3, 4, 5, 6, 7, 8]],
+])("prints the lines for %s as it does with no filter", (filter, numbers) => {
+  const all = dissect();
+  expect(dissect("-Y", filter)).toEqual(numbers.map((number) => all[number - 1]));
+});
+
+it("does not blame a frame for the message that an idle conversation left unfinished", () => {
+  expect(dissect().at(-1)).toMatch(/example\.test \[evicted\]$/);
+});
