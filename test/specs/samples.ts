@@ -90,6 +90,19 @@ function captureOf(packets: Packet[]) {
   ]);
 }
 
+/** For each packet, what tshark prints for each field. */
+export function tsharkColumns(packets: Packet[], names: string[]) {
+  const file = join(folderWith({ "samples.pcapng": captureOf(packets) }), "samples.pcapng");
+  const output = execFileSync(
+    "tshark",
+    ["-n", "-r", file, "-T", "fields", ...names.flatMap((name) => ["-e", name])],
+    { stdio: ["pipe", "pipe", "ignore"] },
+  );
+  return String(output)
+    .split("\n")
+    .map((line) => line.split("\t"));
+}
+
 /** A test for each sample, and one that holds their expected values against tshark. */
 export function describePackets(title: string, samples: Record<string, Sample>) {
   describe(title, () => {
@@ -104,20 +117,10 @@ export function describePackets(title: string, samples: Record<string, Sample>) 
     it.skipIf(!hasProgram("tshark"))("expects what tshark prints", () => {
       const compared = Object.entries(samples).filter(([, { differs }]) => !differs);
       const names = [...new Set(compared.flatMap(([, { fields }]) => Object.keys(fields)))];
-      const file = join(
-        folderWith({ "samples.pcapng": captureOf(compared.map(([, sample]) => sample)) }),
-        "samples.pcapng",
+      const rows = tsharkColumns(
+        compared.map(([, sample]) => sample),
+        names,
       );
-      const output = execFileSync(
-        "tshark",
-        ["-n", "-r", file, "-T", "fields", ...names.flatMap((name) => ["-e", name])],
-        {
-          stdio: ["pipe", "pipe", "ignore"],
-        },
-      );
-      const rows = String(output)
-        .split("\n")
-        .map((line) => line.split("\t"));
       const printed = compared.map(([name, { fields }], index) => [
         name,
         Object.fromEntries(Object.keys(fields).map((field) => [field, rows[index][names.indexOf(field)]])),
