@@ -58,12 +58,9 @@ describe("integers", () => {
   it.each(["Big", "Little"] as const)("reads %s-endian numbers as binary-parser does", (endian) => {
     const decoder = decoderOf("short A; uint B; long C; float D; double E;", "", endian);
     const end = endian === "Big" ? "be" : "le";
-    const peer = new Parser()
-      [`int16${end}`]("A")
-      [`uint32${end}`]("B")
-      [`int64${end}`]("C")
-      [`float${end}`]("D")
-      [`double${end}`]("E");
+    const peer = new Parser();
+    const kinds = { A: "int16", B: "uint32", C: "int64", D: "float", E: "double" } as const;
+    for (const [name, kind] of Object.entries(kinds)) peer[`${kind}${end}`](name);
     fc.assert(
       fc.property(fc.uint8Array({ minLength: 26, maxLength: 26 }), (data) => {
         expect(decoder.decode(data).toObject()).toEqual(peer.parse(Buffer.from(data)));
