@@ -66,7 +66,6 @@ function row(title, { states, steps, seconds }) {
 }
 
 console.log(`| Machine | States | Steps | States a second (median of ${RUNS}) |\n|---|--:|--:|--:|`);
-const total = { states: 0, steps: 0, seconds: 0 };
 for (const [title, text] of Object.entries(MACHINES)) {
   const machine = eventMachine(compile([{ name: "bench.wspec", text }], { builtin: false }));
   const runs = Array.from({ length: RUNS }, () => {
@@ -76,10 +75,7 @@ for (const [title, text] of Object.entries(MACHINES)) {
   const median = runs.sort((a, b) => a.seconds - b.seconds)[RUNS >> 1];
   if (median.verdict !== "passed") throw new Error(`${title}: ${median.verdict}`);
   row(title, median);
-  for (const key of Object.keys(total)) total[key] += median[key];
-}
-row("all together", total);
-if (total.states / total.seconds < TARGET) {
-  console.error(`below the target of ${TARGET} states a second`);
+  if (median.states / median.seconds >= TARGET) continue;
+  console.error(`${title}: below the target of ${TARGET} states a second`);
   process.exitCode = 1;
 }
