@@ -111,3 +111,24 @@ export function connection(
   const handshake = [client.send("", SYN), server.send("", SYN | ACK), client.send("", ACK)];
   return { client, server, handshake };
 }
+
+/** A connection in which the client (">") and the server ("<") send these segments. */
+export function talk(serverPort: number, clientPort: number, ...turns: [">" | "<", ...Bytes[]][]) {
+  const { client, server, handshake } = connection(serverPort, { clientPort });
+  const segments = turns.map(([side, ...parts]) => (side === ">" ? client : server).send(bytes(...parts)));
+  return [...handshake, ...segments];
+}
+
+/** A connection that the client closes after these bytes. */
+export function closedAfter(serverPort: number, clientPort: number, ...parts: Bytes[]) {
+  const { client, handshake } = connection(serverPort, { clientPort });
+  return [...handshake, client.send(bytes(...parts), FIN | ACK)];
+}
+
+/** Datagrams from the client (">") and the server ("<"). */
+export const datagrams = (serverPort: number, clientPort: number, ...turns: [">" | "<", ...Bytes[]][]) =>
+  turns.map(([side, ...parts]) =>
+    side === ">"
+      ? overIPv4(17, udp(clientPort, serverPort, bytes(...parts)))
+      : overIPv4(17, udp(serverPort, clientPort, bytes(...parts)), REPLY),
+  );

@@ -23,7 +23,7 @@ interface Sample extends Packet {
   differs?: string;
 }
 
-const bundled = compile([]);
+export const bundled = compile([]);
 
 const LONGEST_SEED = 24;
 
@@ -74,7 +74,7 @@ export const faultsOf = (frame: DissectedFrame) =>
     .map(({ kind }) => kind);
 
 /** A pcapng file with an interface for each packet. */
-function captureOf(packets: Packet[]) {
+export function captureOf(packets: Packet[]) {
   const words = (...values: number[]) => Buffer.from(Uint32Array.from(values).buffer);
   const block = (type: number, ...parts: Uint8Array[]) => {
     const body = Buffer.concat(parts);

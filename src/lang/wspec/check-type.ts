@@ -110,6 +110,7 @@ function optionalLength(scope: Scope, node: Expression): Term {
 
 function checkAsn1(scope: Scope, { name, encoding, length, span }: TypeOf<"asn1">): Type {
   const { problems } = scope;
+  const isBer = encoding.text === "ber" || encoding.text === "der";
   if (!scope.module.asn1Types.has(name.text)) {
     problems.error(
       name,
@@ -122,8 +123,8 @@ function checkAsn1(scope: Scope, { name, encoding, length, span }: TypeOf<"asn1"
       `unknown ASN.1 encoding "${encoding.text}"`,
       `use one of ${ASN1_ENCODINGS.join(", ")}`,
     );
-  } else problems.note(span, `ASN.1 type ${name.text} is read as bytes and not decoded`);
-  return { kind: "bytes", length: length && checkSize(scope, length, "a length"), asn1: name.text };
+  } else if (!isBer) problems.note(span, `ASN.1 type ${name.text} is read as bytes and not decoded`);
+  return { kind: "bytes", length: length && checkSize(scope, length, "a length"), asn1: name.text, isBer };
 }
 
 /** The first case that matches wins, so a case that earlier ones cover is a mistake. */

@@ -60,7 +60,13 @@ export type Type =
   | VarintType
   /** `number` is the result of arithmetic; `unknown` stands in after an error and raises no further one. */
   | { readonly kind: "number" | "boolean" | "string" | "null" | "unknown" }
-  | { readonly kind: "bytes"; readonly length?: Term; readonly orRemaining?: boolean; readonly asn1?: string }
+  | {
+      readonly kind: "bytes";
+      readonly length?: Term;
+      readonly orRemaining?: boolean;
+      readonly asn1?: string;
+      readonly isBer?: boolean;
+    }
   | { readonly kind: "array"; readonly element: Type; readonly count?: Term; readonly within?: Term }
   | { readonly kind: "optional"; readonly condition: Term; readonly type: Type }
   | { readonly kind: "match"; readonly subject: Term; readonly cases: readonly Case<Type>[] }

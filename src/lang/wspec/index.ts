@@ -1,9 +1,11 @@
+import type { FunctionDef } from "../../model/expression.js";
 import type { Module } from "../../model/module.js";
 import type { Problems } from "../../syntax/problem.js";
 import type { SourceText } from "../../syntax/source.js";
 import type { FrontEnd, SpecFiles } from "../front-end.js";
 import { checkModules } from "./check.js";
 import { ModuleLoader } from "./imports.js";
+import { findBerReader } from "./lower-asn1.js";
 import { lowerModule } from "./lower.js";
 import { parseFile } from "./parser.js";
 
@@ -19,6 +21,7 @@ export const frontEnd: FrontEnd = {
     const modules = loader.modules.filter((module) => !loader.broken.has(module));
     const types = checkModules(modules, problems);
     if (problems.errorCount > errors) return [];
-    return modules.map((module) => lowerModule(module, types, !named.has(module)));
+    const berReader = (): FunctionDef | undefined => findBerReader(files);
+    return modules.map((module) => lowerModule(module, types, !named.has(module), berReader));
   },
 };

@@ -5,6 +5,7 @@ import type { ChecksumDef, Wire } from "../../model/wire.js";
 import { placeOf } from "../../syntax/source.js";
 import type { Name } from "./ast.js";
 import type { Branch, Case, Member, Struct, Term, Variable, WireField } from "./checked.js";
+import { asn1Tree, type BerReader } from "./lower-asn1.js";
 import { idOf, integer, lowerAs, lowerTerm, lowerType, textOf, type Frame } from "./lower-term.js";
 import { lowerWire, matches, sized } from "./lower-wire.js";
 
@@ -12,10 +13,11 @@ import { lowerWire, matches, sized } from "./lower-wire.js";
  * The record of a struct, and one for each of its branches. A branch is a field named after it, in the frame
  * itself or in a capsule's payload, and gets the outer fields that it reads as parameters.
  */
-export function lowerStruct(struct: Struct): RecordDef[] {
+export function lowerStruct(struct: Struct, berReader: BerReader): RecordDef[] {
   const records: RecordDef[] = [];
   const record = new RecordBuilder(
     records,
+    berReader,
     idOf(struct),
     `${struct.module}.${struct.name.text}`,
     struct.name,
@@ -46,6 +48,7 @@ class RecordBuilder implements Frame {
 
   constructor(
     private readonly records: RecordDef[],
+    private readonly berReader: BerReader,
     id: Id,
     name: string,
     declared: Name,
@@ -94,6 +97,10 @@ class RecordBuilder implements Frame {
       else {
         if (!grouped.has(member)) grouped = new Set(this.addRead(member, members.slice(index)));
         this.addWireField(member, grouped.has(member));
+        const tree = asn1Tree(this, member.variable, this.berReader);
+        // A field that the spec itself gives this name keeps it.
+        if (tree && !members.some((other) => "variable" in other && other.variable.name.text === tree.name))
+          this.fields.push(tree);
       }
     }
   }
@@ -156,6 +163,7 @@ class RecordBuilder implements Frame {
     const { definition } = this;
     return new RecordBuilder(
       this.records,
+      this.berReader,
       `${definition.id}.${name.text}`,
       `${definition.name}.${name.text}`,
       name,

@@ -2,6 +2,7 @@ import type { DataType, EventMachineDef } from "../../model/event-machine.js";
 import { emptyModule, type Module as ModelModule } from "../../model/module.js";
 import { toInteger, type Id } from "../../model/type.js";
 import type { Struct, Type } from "./checked.js";
+import type { BerReader } from "./lower-asn1.js";
 import { lowerMachine } from "./lower-machine.js";
 import { lowerStruct } from "./lower-struct.js";
 import { idOf } from "./lower-term.js";
@@ -12,6 +13,7 @@ export function lowerModule(
   module: Module,
   types: ReadonlyMap<Declared, Type>,
   imported: boolean,
+  berReader: BerReader,
 ): ModelModule {
   const lowered = emptyModule(`wspec:${module.name}`, module.name, [module.path]);
   const machines: EventMachineDef[] = [];
@@ -31,9 +33,9 @@ export function lowerModule(
         members: values,
       });
     } else if (definition.kind !== "alias" && type.kind === "struct")
-      lowered.records.push(...lowerStruct(type.struct));
+      lowered.records.push(...lowerStruct(type.struct, berReader));
     else if (definition.kind !== "alias" && type.kind === "varint")
-      lowered.records.push(...lowerStruct(boxed(module, type)));
+      lowered.records.push(...lowerStruct(boxed(module, type), berReader));
   }
   const children = new Set(
     machines.flatMap(({ states }) => states.flatMap(({ fields }) => fields.map(({ type }) => childIn(type)))),
