@@ -1,8 +1,10 @@
 import type { Diagnostic } from "../decode/diagnostic.js";
+import { ABSENT, OK, SOURCE, STATE, type Tape } from "../decode/tape.js";
 import { Bytes } from "../interpret/bytes.js";
 import type { Shape } from "../interpret/shape.js";
 import { Struct } from "../interpret/struct.js";
 import type { Program } from "../model/program.js";
+import type { ValueFormat } from "../model/record.js";
 import { moduleOf } from "../model/type.js";
 import { isBytesLayer } from "../runtime/bytes-layer.js";
 import { NO_LAYER, type Frame, type Layer } from "../runtime/frame.js";
@@ -27,6 +29,8 @@ const AND = new Literal(", ");
 interface Address {
   readonly index: number;
   readonly style: Style;
+  /** Set if it is a record that prints as its bytes. */
+  readonly format: ValueFormat | undefined;
 }
 
 /** What one message type brings to a summary line. */
@@ -42,9 +46,12 @@ class Columns {
     this.protocol = new Literal(escapeControls(name));
     this.addresses = [layer?.source, layer?.destination].flatMap((field) => {
       const index = field === undefined ? -1 : shape.indexOf(field);
-      return index < 0
-        ? []
-        : { index, style: new Style(program, shape.fields[index].type, shape.fields[index].display) };
+      if (index < 0) return [];
+      const { type, display } = shape.fields[index];
+      const style = new Style(program, type, display);
+      const format =
+        type.kind === "record" ? (style.format ?? program.record(type.id).display?.format) : undefined;
+      return { index, style, format };
     });
   }
 }
@@ -104,6 +111,7 @@ export class Summary {
     if (index === NO_LAYER) return;
     const address = this.columns(layers[index].shape).addresses[side] as Address | undefined;
     if (address === undefined) return;
+    if (address.format && writeFromTape(out, frame.tape, layers[index], side, address.format)) return;
     const value = frame.engine.fieldOf(frame.layer(index), address.index);
     if (!(value instanceof Struct)) return writeValue(out, value, address.style);
     const text =
@@ -161,6 +169,24 @@ export class Summary {
   private columns(shape: Shape): Columns {
     return (this.byShape[shape.number] ??= new Columns(this.program, shape));
   }
+}
+
+/** Writes an address with no value made, if it lies whole in the frame as it was decoded. */
+function writeFromTape(
+  out: TextBuffer,
+  tape: Tape,
+  { shape, at }: Layer,
+  side: number,
+  format: ValueFormat,
+): boolean {
+  if (at === ABSENT || tape.edited || tape.ints[at + STATE] !== OK) return false;
+  const slot = tape.layouts[shape.number].addressSlots?.[side];
+  const bit = slot?.start(tape, at) ?? ABSENT;
+  if (!slot || bit === ABSENT || (bit & 7) !== 0) return false;
+  const { data, origin } = tape.sources[tape.ints[at + SOURCE]];
+  const start = origin + (bit >> 3);
+  writeBytes(out, data, start, start + (slot.bits >> 3), format);
+  return true;
 }
 
 /** Each kind of diagnostic once; an error says where it is. */

@@ -53,12 +53,13 @@ export const ENUMERATIONS: Library = {
   EnumToString: prepared((interpreter, call) => {
     const own = namer(enumerationOf(interpreter, call));
     const byName = new Map<string, typeof own>();
-    return (value: Value, option?: boolean | string, format = "{0}") => {
+    return (value: Value, option?: boolean | string, format?: string) => {
       if (typeof option === "string" && !byName.has(option))
         byName.set(option, namer(enumerationNamed(interpreter, option)));
       const name = (typeof option === "string" ? byName.get(option) : own)?.(value);
       if (name !== undefined && option !== true) return name;
-      const number = formatText(interpreter, format, [value]);
+      const isPlain = format === undefined && typeof value === "number";
+      const number = isPlain ? String(value) : formatText(interpreter, format ?? "{0}", [value]);
       return name === undefined ? number : `${name}(${number})`;
     };
   }, lenient),
