@@ -16,7 +16,7 @@ const { values, positionals } = parseArgs({
 });
 const { largeJobs, copies, tinyJobs, rounds } = values.quick
   ? { largeJobs: 4, copies: 20, tinyJobs: 50, rounds: 1 }
-  : { largeJobs: 8, copies: 600, tinyJobs: 500, rounds: 3 };
+  : { largeJobs: 8, copies: 250, tinyJobs: 500, rounds: 3 };
 const FLEET = 100;
 const FIELDS = ["frame.time_epoch", "frame.len", "ip.src", "ip.dst", "tcp.dstport", "dns.qry.name"];
 const FLAGS = ["-T", "parquet", ...FIELDS.flatMap((name) => ["-e", name])];

@@ -1,4 +1,5 @@
 import { derivedColumn } from "../output/field-columns.js";
+import type { TimeUnit } from "../output/parquet/cell-types.js";
 import { PrintedColumn, TypedColumn, type ParquetColumn } from "../output/parquet/columns.js";
 import { ParquetTable } from "../output/parquet/table.js";
 import type { Printer, PrintOptions } from "./printer.js";
@@ -13,6 +14,7 @@ export interface ParquetPrinter extends Printer {
 export function createParquetPrinter(
   specs: SpecSet,
   { fields: names, rows, time }: PrintOptions,
+  timeUnit: TimeUnit,
   write: (bytes: Uint8Array) => void,
 ): ParquetPrinter {
   const { program } = specs;
@@ -20,7 +22,7 @@ export function createParquetPrinter(
     const printed = name.startsWith("_ws.col.") && derivedColumn(name, program, time, undefined);
     if (printed) return new PrintedColumn(name, printed);
     const field = specs.handle(name === "frame.time" ? "frame.time_epoch" : name);
-    return new TypedColumn(name, field, program, rows.occurrence);
+    return new TypedColumn(name, field, program, rows.occurrence, timeUnit);
   });
   const fields = columns.flatMap(({ field }) => field ?? []);
   const table = new ParquetTable(columns, write);

@@ -25,8 +25,13 @@ export class Conversion {
 
   /** Throws for a wrong field, filter or rule, and writes nothing yet. */
   static async prepare(specs: SpecSet, recipe: Recipe, write: Write): Promise<Conversion> {
-    const printer = recipe.isParquet
-      ? (await import("../api/parquet-printer.js")).createParquetPrinter(specs, recipe.printing, write)
+    const printer = recipe.parquetTime
+      ? (await import("../api/parquet-printer.js")).createParquetPrinter(
+          specs,
+          recipe.printing,
+          recipe.parquetTime,
+          write,
+        )
       : createPrinter(specs, recipe.printing);
     const demand = recipe.tallies
       ? { ...printer.demand, fields: undefined, diagnostics: true }

@@ -5,6 +5,7 @@ import type { PrintOptions } from "../api/printer.js";
 import type { Limits } from "../limits.js";
 import { installedFile } from "../node/installation.js";
 import { readBytes } from "../node/read-file.js";
+import type { TimeUnit } from "../output/parquet/cell-types.js";
 import type { SpecBundle } from "./spec-bundle.js";
 
 /** All that decides an output, apart from its captures. It is JSON, and the same for every job of a run. */
@@ -21,7 +22,8 @@ export interface Recipe {
   readonly timeZone?: string;
   readonly dissecting: Omit<DissectOptions, "keyLog">;
   readonly printing: PrintOptions;
-  readonly isParquet: boolean;
+  /** Set if the output is Parquet. */
+  readonly parquetTime?: TimeUnit;
   /** Frames to read in each job. */
   readonly count?: number;
   /** Whether protocols and diagnostics are counted, for which every layer must be dissected. */
@@ -53,8 +55,8 @@ export function localTimeZone(): string {
   return new Intl.DateTimeFormat().resolvedOptions().timeZone;
 }
 
-export function extensionOf({ isParquet, printing: { format, rows } }: Recipe): string {
-  if (isParquet) return ".parquet";
+export function extensionOf({ parquetTime, printing: { format, rows } }: Recipe): string {
+  if (parquetTime) return ".parquet";
   if (format === "fields")
     return rows.separator === "\t" ? ".tsv" : /^[,;]$/.test(rows.separator) ? ".csv" : ".txt";
   return format === "json" ? ".json" : format === "ndjson" ? ".ndjson" : ".txt";

@@ -152,6 +152,14 @@ describe("-T parquet, read by DuckDB", () => {
     ]);
   });
 
+  it("rounds times down to microseconds for readers that take no finer ones", async () => {
+    const input = join(folderWith({ "a.pcap": ticks(0, 1) }), "a.pcap");
+    const { file } = toParquet([input, "-e", "frame.time", "--parquet-time", "us"]);
+    expect(await query(`SELECT epoch_us("frame.time"), typeof("frame.time") FROM '${file}'`)).toEqual([
+      ["1700000000123456", "TIMESTAMP WITH TIME ZONE"],
+    ]);
+  });
+
   it("writes a table with no rows when nothing matches", async () => {
     const { file } = toParquet([DEMO, "-Y", "udp.port == 1", "-e", "ip.ttl"]);
     expect(await query(`SELECT count("ip.ttl") FROM '${file}'`)).toEqual([["0"]]);

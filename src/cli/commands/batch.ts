@@ -19,7 +19,7 @@ import { parseCount } from "../arguments.js";
 import { defineCommand, EXIT_DONE, EXIT_TROUBLE, type Options } from "../command.js";
 import { dissectOptionsOf, PRINT_FLAGS, READING_FLAGS } from "../dissect/flags.js";
 import { loadOptionsOf } from "../spec-flags.js";
-import { FILE_FORMAT_FLAG, filePrintOptionsOf } from "../to-file/flags.js";
+import { filePrintOptionsOf, PARQUET_FLAGS, parquetTimeOf } from "../to-file/flags.js";
 
 const FLAGS = {
   out: { short: "o", value: "DIR", help: "the folder for the outputs and the report" },
@@ -27,7 +27,7 @@ const FLAGS = {
   "totals-only": { help: "count no protocols or diagnostics for the report, which is faster" },
   ...WORK_FLAGS,
   ...PRINT_FLAGS,
-  format: FILE_FORMAT_FLAG,
+  ...PARQUET_FLAGS,
   ...READING_FLAGS,
 } as const;
 
@@ -75,10 +75,10 @@ async function recipeOf(options: Options<typeof FLAGS>): Promise<Recipe> {
   const loading = loadOptionsOf(options);
   const { specs, bundle } = await bundleSpecs(options.spec, loading);
   for (const problem of specs.problems) if (problem.level === "warning") stderr.line(renderProblem(problem));
-  const isParquet = options.format === "parquet";
+  const parquetTime = parquetTimeOf(options);
   const keyLog = options["tls-keylog"];
   const hasLocalTimes =
-    printing.time.startsWith("a") || (!isParquet && printing.fields.includes("frame.time"));
+    printing.time.startsWith("a") || (!parquetTime && printing.fields.includes("frame.time"));
   const recipe: Recipe = {
     engine: engineName(),
     specs: bundle,
@@ -89,7 +89,7 @@ async function recipeOf(options: Options<typeof FLAGS>): Promise<Recipe> {
     timeZone: hasLocalTimes ? localTimeZone() : undefined,
     dissecting: dissectOptionsOf({ ...options, "tls-keylog": undefined }),
     printing,
-    isParquet,
+    parquetTime,
     count: options.count === undefined ? undefined : parseCount("-c", options.count),
     tallies: !options["totals-only"],
   };

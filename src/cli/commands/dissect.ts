@@ -7,7 +7,7 @@ import { runPipeline } from "../dissect/pipeline.js";
 import { threadCount } from "../dissect/thread-count.js";
 import { printInThreads } from "../dissect/threads.js";
 import { loadFlaggedSpecSet } from "../spec-flags.js";
-import { FILE_FORMAT_FLAG } from "../to-file/flags.js";
+import { PARQUET_FLAGS, parquetTimeOf } from "../to-file/flags.js";
 
 export const command = defineCommand({
   usage: "FILE…",
@@ -22,7 +22,7 @@ export const command = defineCommand({
     },
     threads: { value: "N", help: "threads that share the printing (default: up to 4 on a large file)" },
     ...OUTPUT_FLAGS,
-    format: FILE_FORMAT_FLAG,
+    ...PARQUET_FLAGS,
     output: { short: "o", value: "FILE", help: "print to this file; -T parquet needs one" },
   },
   examples: [
@@ -36,7 +36,7 @@ export const command = defineCommand({
 
   async run(flags, operands) {
     const paths = pathsOf(flags, operands);
-    if (flags.format === "parquet" || flags.output !== undefined) {
+    if (flags.format === "parquet" || parquetTimeOf(flags) || flags.output !== undefined) {
       if (flags.watch)
         throw new UsageError("--watch prints to standard output", "leave out -o and -T parquet");
       return (await import("../to-file/index.js")).dissectToFile(paths, flags);

@@ -1,16 +1,33 @@
 import { UsageError } from "../../api/errors.js";
 import { PRINT_FORMATS, type PrintOptions } from "../../api/printer.js";
+import type { TimeUnit } from "../../output/parquet/cell-types.js";
 import type { Options } from "../command.js";
 import { printOptionsOf, type PRINT_FLAGS } from "../dissect/flags.js";
 
-/** `-T`, for the commands that can write files. */
-export const FILE_FORMAT_FLAG = {
-  short: "T",
-  choices: [...PRINT_FORMATS, "parquet"],
-  help: "the form of the output (default: text)",
+/** For the commands that can write files. They replace the `-T` of `PRINT_FLAGS`. */
+export const PARQUET_FLAGS = {
+  format: {
+    short: "T",
+    choices: [...PRINT_FORMATS, "parquet"],
+    help: "the form of the output (default: text)",
+  },
+  "parquet-time": {
+    choices: ["ns", "us"],
+    help: "the unit of Parquet's timestamps; Spark needs us (default: ns)",
+  },
 } as const;
 
-type FilePrintFlags = Omit<typeof PRINT_FLAGS, "format"> & { format: typeof FILE_FORMAT_FLAG };
+type FilePrintFlags = Omit<typeof PRINT_FLAGS, "format"> & typeof PARQUET_FLAGS;
+
+/** Undefined unless the output is Parquet. */
+export function parquetTimeOf({
+  format,
+  "parquet-time": unit,
+}: Options<typeof PARQUET_FLAGS>): TimeUnit | undefined {
+  if (format === "parquet") return unit ?? "ns";
+  if (unit !== undefined) throw new UsageError("--parquet-time needs -T parquet");
+  return undefined;
+}
 
 /** Parquet has the options of `-T fields`. */
 export function filePrintOptionsOf(options: Options<FilePrintFlags>): PrintOptions {

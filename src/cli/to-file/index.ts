@@ -2,21 +2,22 @@ import { UsageError } from "../../api/errors.js";
 import { setLogLevel, type LogLevel } from "../../node/log.js";
 import { stderr } from "../../node/output-file.js";
 import { escapeControls } from "../../output/escape.js";
+import type { Options } from "../command.js";
 import type { OutputOptions } from "../dissect/flags.js";
 import { openFiles } from "../dissect/open-files.js";
 import { runPipeline } from "../dissect/pipeline.js";
 import { reportError } from "../run-command.js";
 import { loadFlaggedSpecSet } from "../spec-flags.js";
 import { DeferredOutput } from "./deferred-output.js";
-import { filePrintOptionsOf } from "./flags.js";
+import { filePrintOptionsOf, parquetTimeOf, type PARQUET_FLAGS } from "./flags.js";
 
-type FileOptions = Omit<OutputOptions, "format"> & {
-  readonly format: OutputOptions["format"] | "parquet";
-  readonly output: string | undefined;
-  readonly follow: string | undefined;
-  readonly tail: boolean;
-  readonly "log-level"?: LogLevel;
-};
+type FileOptions = Omit<OutputOptions, "format"> &
+  Options<typeof PARQUET_FLAGS> & {
+    readonly output: string | undefined;
+    readonly follow: string | undefined;
+    readonly tail: boolean;
+    readonly "log-level"?: LogLevel;
+  };
 
 /**
  * `dissect -o FILE`. The bin's bundle leaves this module out and shares no classes or state with it,
@@ -29,6 +30,7 @@ export function dissectToFile(paths: readonly string[], options: FileOptions): P
 
 async function writeOutput(paths: readonly string[], options: FileOptions): Promise<number> {
   const { format, tail } = options;
+  const timeUnit = parquetTimeOf(options) ?? "ns";
   if (options.output === undefined) throw new UsageError("-T parquet needs a file", "name it with -o");
   if (options.follow !== undefined)
     throw new UsageError("--follow prints to standard output, and takes no -o");
@@ -45,7 +47,7 @@ async function writeOutput(paths: readonly string[], options: FileOptions): Prom
   if (output.isTerminal) throw new UsageError("Parquet is not for a terminal", "name a file with -o");
   const { createParquetPrinter } = await import("../../api/parquet-printer.js");
   const printing = filePrintOptionsOf({ ...options, write: undefined } as FileOptions);
-  const printer = createParquetPrinter(specs, printing, (bytes) => output.write(bytes));
+  const printer = createParquetPrinter(specs, printing, timeUnit, (bytes) => output.write(bytes));
   const code = await runPipeline(
     specs,
     captures,

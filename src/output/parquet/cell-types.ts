@@ -1,6 +1,5 @@
 import type { ParquetWriter } from "hyparquet-writer";
 import type { Value } from "../../interpret/value.js";
-import { withoutOptional } from "../../model/type.js";
 import type { FieldInfo } from "../../runtime/fields.js";
 
 export type SchemaElement = ParquetWriter["schema"][number];
@@ -27,11 +26,27 @@ export const TEXT: CellType = {
   element: { type: "BYTE_ARRAY", converted_type: "UTF8", logical_type: { type: "STRING" } },
 };
 /** UTC, but not marked so: DuckDB cuts a marked time to microseconds. */
-export const TIMESTAMP = wide(
+const NANOSECOND_TIME = wide(
   { type: "INT64", logical_type: { type: "TIMESTAMP", isAdjustedToUTC: false, unit: "NANOS" } },
   -(2n ** 63n),
   2n ** 63n,
 );
+const MICROSECOND_TIME: CellType = {
+  element: {
+    type: "INT64",
+    converted_type: "TIMESTAMP_MICROS",
+    logical_type: { type: "TIMESTAMP", isAdjustedToUTC: true, unit: "MICROS" },
+  },
+  convert(value) {
+    if (!isInteger(value)) return null;
+    const nanoseconds = BigInt(value);
+    const floor = (nanoseconds - (nanoseconds < 0n ? 999n : 0n)) / 1000n;
+    return BigInt.asIntN(64, floor) === floor ? floor : null;
+  },
+};
+export const TIMESTAMPS = { ns: NANOSECOND_TIME, us: MICROSECOND_TIME };
+export type TimeUnit = keyof typeof TIMESTAMPS;
+
 const INT64 = wide({ type: "INT64" }, -(2n ** 63n), 2n ** 63n);
 /** With no logical type, since the library writes that of an integer in a form that DuckDB rejects. */
 const UINT64 = wide({ type: "INT64", converted_type: "UINT_64" }, 0n, 2n ** 64n);
@@ -62,7 +77,8 @@ const FLOAT: CellType = { element: { type: "FLOAT" }, convert: toFloat };
 const DOUBLE: CellType = { element: { type: "DOUBLE" }, convert: toFloat };
 
 /** The one type that holds the values of every place that a field name stands for. */
-export function cellTypeOf(places: readonly FieldInfo[]): CellType {
+export function cellTypeOf(declared: readonly FieldInfo[]): CellType {
+  const places = declared.flatMap(alternativesOf);
   const types = new Set(places.map(typeOfPlace));
   if (types.size === 1) return [...types][0];
   if (![...types].every((type) => type === INT32 || type === INT64 || type === UINT64)) return TEXT;
@@ -70,8 +86,22 @@ export function cellTypeOf(places: readonly FieldInfo[]): CellType {
   return places.some(({ type }) => type.kind !== "int" || type.signed) ? TEXT : UINT64;
 }
 
-function typeOfPlace({ type: declared, display }: FieldInfo): CellType {
-  const type = withoutOptional(declared);
+/** A union counts as each of its options, and an array as its elements. */
+function alternativesOf({ type, display }: FieldInfo): FieldInfo[] {
+  const inner =
+    type.kind === "optional"
+      ? [type.inner]
+      : type.kind === "array"
+        ? [type.element]
+        : type.kind === "any"
+          ? type.options
+          : undefined;
+  return inner?.length
+    ? inner.flatMap((each) => alternativesOf({ type: each, display }))
+    : [{ type, display }];
+}
+
+function typeOfPlace({ type, display }: FieldInfo): CellType {
   const format = display?.format ?? "decimal";
   if (type.kind === "bool") return BOOLEAN;
   if (type.kind === "float" && format === "decimal") return type.bits === 32 ? FLOAT : DOUBLE;

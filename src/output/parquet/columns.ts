@@ -7,7 +7,7 @@ import type { Frame } from "../../runtime/frame.js";
 import { FieldStyles, type FieldColumn, type Occurrence } from "../field-columns.js";
 import { TextBuffer } from "../text-buffer.js";
 import { valueText } from "../values.js";
-import { cellTypeOf, TEXT, TIMESTAMP, type Cell, type CellType } from "./cell-types.js";
+import { cellTypeOf, TEXT, TIMESTAMPS, type Cell, type CellType, type TimeUnit } from "./cell-types.js";
 
 /** Roughly what a cell takes in memory, apart from its text. */
 const CELL_BYTES = 24;
@@ -45,10 +45,11 @@ export class TypedColumn implements ParquetColumn {
     readonly field: FieldHandle,
     program: Program,
     private readonly occurrence: Occurrence,
+    timeUnit: TimeUnit,
   ) {
     this.type =
       field.name === "frame.time_epoch"
-        ? TIMESTAMP
+        ? TIMESTAMPS[timeUnit]
         : cellTypeOf(field instanceof SpecField ? field.sites : [field]);
     this.isList = occurrence === "all" && (field instanceof SpecField || !ONCE_A_FRAME.test(field.name));
     this.styles = new FieldStyles(program);
