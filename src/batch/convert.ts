@@ -71,7 +71,8 @@ export class Conversion {
       return ++totals.framesRead < count;
     };
     write(printer.head);
-    for await (const _ of reader.read(capture, visit)) advanced();
+    const batches = reader.read(capture, visit);
+    while (!(await batches.next()).done) advanced();
     flush();
     write(printer.tail);
     return {

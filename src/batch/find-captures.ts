@@ -65,7 +65,7 @@ export async function findCaptures(operands: readonly string[], outputFolder: st
 async function isCapture(path: string): Promise<boolean> {
   if (CAPTURE_NAME.test(path)) return true;
   try {
-    for await (const _ of openCapture(path).batches()) break;
+    for await (const { count } of openCapture(path).batches()) if (count > 0) break;
     return true;
   } catch (error) {
     if (!(error instanceof CaptureError)) throw error;

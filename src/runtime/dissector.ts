@@ -169,6 +169,9 @@ export class Dissector {
     }
     frame.sinceFirst = (seconds - frame.firstSeconds) * NANOSECONDS + (nanoseconds - frame.firstNanoseconds);
     frame.sincePrevious = (seconds - frame.seconds) * NANOSECONDS + (nanoseconds - this.lastNanoseconds);
+    if (Math.abs(frame.sincePrevious) > Number.MAX_SAFE_INTEGER)
+      frame.longSincePrevious =
+        BigInt(seconds - frame.seconds) * BigInt(NANOSECONDS) + BigInt(nanoseconds - this.lastNanoseconds);
     frame.seconds = seconds;
     this.lastNanoseconds = nanoseconds;
   }

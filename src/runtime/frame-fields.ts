@@ -84,7 +84,9 @@ const FIELDS = [
     narrow(BigInt(frame.seconds) * 1_000_000_000n + BigInt(frame.nanoseconds)),
   ),
   time("frame.time_relative", (frame) => frame.exactSinceFirst),
-  time("frame.time_delta", (frame) => frame.sincePrevious),
+  time("frame.time_delta", (frame) =>
+    Number.isSafeInteger(frame.sincePrevious) ? frame.sincePrevious : frame.longSincePrevious,
+  ),
   new FrameField("frame.interface_id", COUNT, ({ interfaceId }) =>
     interfaceId === NONE ? undefined : interfaceId,
   ),

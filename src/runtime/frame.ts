@@ -41,6 +41,8 @@ export class Frame {
   /** Nanoseconds since the first frame, and since the one before. Exact for up to 104 days. */
   sinceFirst = 0;
   sincePrevious = 0;
+  /** Set when `sincePrevious` is beyond that. */
+  longSincePrevious = 0n;
   /** The time of the first frame that has one. */
   firstSeconds = NaN;
   firstNanoseconds = 0;

@@ -67,6 +67,11 @@ describe("-T parquet, read by DuckDB", () => {
     ]);
     const input = join(folderWith({ "a.pcapng": capture }), "a.pcapng");
     const { file, stderr } = toParquet([input, ...columns(["frame.time_epoch", "frame.time_relative"])]);
+    expect(wirelens(["dissect", input, "-e", "frame.time_delta"]).lines).toEqual([
+      "0.000000000",
+      "-1700000000.123456784",
+      "9223372036.854775803",
+    ]);
     expect(stderr).toContain("frame.time_epoch: values outside the range of its Parquet type are null: 1");
     expect(await query(`SELECT COLUMNS(*)::VARCHAR FROM '${file}'`)).toEqual([
       ["2023-11-14 22:13:20.123456789", "0.000000000"],

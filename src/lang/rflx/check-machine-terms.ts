@@ -18,7 +18,7 @@ import {
   type Type,
   type Variable,
 } from "./checked.js";
-import { complement, intersect, ofValues } from "./intervals.js";
+import { complement, intersect, ofValues } from "../intervals.js";
 import { valuesOf } from "./path-facts.js";
 import { describeType } from "./scope.js";
 

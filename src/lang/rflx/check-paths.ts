@@ -11,7 +11,7 @@ import {
   type MessageType,
   type Refinement,
 } from "./checked.js";
-import { FAR, between } from "./intervals.js";
+import { FAR, between } from "../intervals.js";
 import { MESSAGE_BYTES, PathFacts, add, fixed, valuesOf, type Sum } from "./path-facts.js";
 
 /** Follows every path through a message with interval reasoning. What is certain is an error, the rest a warning. */

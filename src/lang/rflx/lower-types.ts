@@ -10,7 +10,7 @@ import {
   type ScalarType,
   type Type,
 } from "./checked.js";
-import type { Intervals } from "./intervals.js";
+import type { Intervals } from "../intervals.js";
 import { valuesOf } from "./path-facts.js";
 
 export function moduleId(packageName: string): Id {

@@ -11,7 +11,7 @@ import {
   solve,
   unite,
   type Intervals,
-} from "./intervals.js";
+} from "../intervals.js";
 
 /** `offset` plus a multiple of each of some unknowns, which are known by name. */
 export interface Sum {

@@ -4,6 +4,7 @@ import { Annotations } from "./annotations.js";
 import type * as ast from "./ast.js";
 import { checkConstantInteger, checkValue } from "./check-expression.js";
 import { checkFormula } from "./check-formula.js";
+import { checkGuardIntervals } from "./check-intervals.js";
 import { findState } from "./check-names.js";
 import { checkTransition } from "./check-transition.js";
 import { checkType } from "./check-type.js";
@@ -172,7 +173,10 @@ export function checkMachineBody(
   const handles = (state: State, event: Event): boolean =>
     own.some((other) => other.from === state && other.event === event);
   for (const node of definition.transitions) if (!node.from) addTransitions(scope, machine, node, handles);
-  if (scope.problems.errorCount === errors) checkReachability(scope, machine);
+  if (scope.problems.errorCount === errors) {
+    checkGuardIntervals(scope.problems, machine.transitions);
+    checkReachability(scope, machine);
+  }
 
   reportDuplicates(
     scope.problems,

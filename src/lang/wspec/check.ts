@@ -4,6 +4,7 @@ import { Annotations } from "./annotations.js";
 import type * as ast from "./ast.js";
 import { checkCondition, checkValue, fitted } from "./check-expression.js";
 import { checkLayout } from "./check-layout.js";
+import { checkStructIntervals } from "./check-intervals.js";
 import { checkMachineBody, checkMachineOutline } from "./check-machine.js";
 import { checkParameters, checkScalar, checkStruct, type StructDefinition } from "./check-struct.js";
 import { checkType } from "./check-type.js";
@@ -174,7 +175,9 @@ class Checker implements Definitions {
     const struct: Struct = { name: definition.name, module: scope.module.name, parameters, members: [], doc };
     const type: Type = { kind: "struct", struct, values: [] };
     this.types.set(declared, type);
+    const errors = this.problems.errorCount;
     checkStruct(scope, definition, struct);
+    if (this.problems.errorCount === errors) checkStructIntervals(this.problems, struct);
     return (definition.kind === "computed" && asPrefixVarint(struct)) || type;
   }
 
