@@ -2,10 +2,24 @@
 import { createHash } from "node:crypto";
 import fs from "node:fs";
 import path from "node:path";
+import { deflateRawSync } from "node:zlib";
 import { build } from "esbuild";
 
-const VIEWER_PAGE = "dist/viewer/index.html";
+export const VIEWER_PAGE = "dist/viewer/index.html";
 const ICON = `<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 16 16" fill="none" stroke="#1a62d6" stroke-width="2"><circle cx="8" cy="8" r="5"/><path d="M0 8h16"/></svg>`;
+
+/** Compressed, the bundled library makes a page that is far smaller, and sooner parsed and built. */
+const packedLibrary = {
+  name: "packed-library",
+  setup(plugin) {
+    plugin.onResolve({ filter: /^#library-data$/ }, () => ({ path: "library", namespace: "packed" }));
+    plugin.onLoad({ filter: /^library$/, namespace: "packed" }, () => ({
+      resolveDir: "src/viewer/worker",
+      contents: `import { unpackText } from "./unpack-text.js";
+export default unpackText("${deflateRawSync(fs.readFileSync("dist/library.txt"), { level: 4 }).toString("base64")}");`,
+    }));
+  },
+};
 
 async function bundle(entry) {
   const { outputFiles } = await build({
@@ -13,6 +27,7 @@ async function bundle(entry) {
     bundle: true,
     write: false,
     minify: true,
+    plugins: [packedLibrary],
     target: "es2022",
     logLevel: "warning",
   });

@@ -1,4 +1,5 @@
-// Builds dist/. With --release it also minifies the bin and writes the declarations; with --if-stale it skips a build that is current.
+// Builds dist/. With --viewer it also builds the web viewer.
+// With --release it does that too, minifies the bin and writes the declarations; with --if-stale it skips a build that is current.
 import { execFileSync } from "node:child_process";
 import { createHash } from "node:crypto";
 import fs from "node:fs";
@@ -6,11 +7,12 @@ import { createRequire } from "node:module";
 import path from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import { build } from "esbuild";
-import { buildViewer } from "./build-viewer.mjs";
+import { buildViewer, VIEWER_PAGE } from "./build-viewer.mjs";
 
 process.chdir(fileURLToPath(new URL("..", import.meta.url)));
 
 const isRelease = process.argv.includes("--release");
+const withViewer = isRelease || process.argv.includes("--viewer");
 const OUT = "dist/lib";
 const STAMP = "dist/built";
 const LIBRARY_KEY = "dist/library.key";
@@ -166,7 +168,8 @@ function isCurrent() {
     ...sources,
     ...filesUnder("specs"),
   ];
-  return inputs.every((file) => modified(file) < modified(STAMP));
+  const built = Math.min(modified(STAMP), withViewer ? modified(VIEWER_PAGE) : Infinity);
+  return inputs.every((file) => modified(file) < built);
 }
 
 async function main() {
@@ -175,7 +178,7 @@ async function main() {
   await Promise.all([buildModules(), buildBin(), buildPackages()]);
   fs.chmodSync(`${OUT}/wirelens.cjs`, 0o755);
   await buildLibrary();
-  await buildViewer();
+  if (withViewer) await buildViewer();
   if (isRelease) {
     const tsc = createRequire(import.meta.url).resolve("typescript/bin/tsc");
     execFileSync(process.execPath, [tsc, "--emitDeclarationOnly", "--noCheck"], { stdio: "inherit" });

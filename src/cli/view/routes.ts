@@ -14,7 +14,7 @@ export function readPage(): string {
   try {
     return readFileSync(installedFile("dist/viewer/index.html"), "utf8");
   } catch {
-    throw new UsageError("the viewer is not built", "run: npm run build");
+    throw new UsageError("the viewer is not built", "run: npm run build -- --viewer");
   }
 }
 

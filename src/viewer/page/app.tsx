@@ -104,7 +104,7 @@ function Panes({ viewer, status }: ViewProps & { status: Status }): JSX.Element 
   const { detail, selection } = viewer.state;
   return (
     <div class="split down">
-      <PacketList viewer={viewer} status={status} />
+      <PacketList key={status.name} viewer={viewer} status={status} />
       <Splitter />
       {detail ? (
         <div class={`split across detail ${detail.number === selection?.number ? "" : "stale"}`}>
@@ -173,7 +173,14 @@ function countsOf({ frames, rows, waiting, missed }: Status, filter: string): st
 }
 
 function chooseFiles(viewer: Viewer): void {
-  const input = Object.assign(document.createElement("input"), { type: "file", multiple: true });
+  const input = Object.assign(document.createElement("input"), {
+    id: "chooser",
+    type: "file",
+    multiple: true,
+    hidden: true,
+  });
   input.onchange = (): void => void viewer.openFiles(input.files ?? []);
-  input.click();
+  // Outside the document, it could be collected while its dialog is open.
+  document.getElementById("chooser")?.remove();
+  document.body.appendChild(input).click();
 }

@@ -7,11 +7,20 @@ import { stepOfKey, VirtualRows } from "./virtual-rows.js";
 /** Rows fetched beyond those in sight, so that scrolling seldom waits for the worker. */
 const MARGIN = 120;
 const HEADINGS = ["No.", "Time", "Source", "Destination", "Protocol", "Length", "Info"];
-const HUES = 8;
+/** Each protocol takes the next hue as it first shows, which keeps the common ones far apart. */
+const FIRST_HUE = 215;
+const GOLDEN_ANGLE = 137.5;
+const hues = new Map<string, number>();
 
 export function PacketList({ viewer, status }: ViewProps & { status: Status }): JSX.Element {
   const { window, selection, filter } = viewer.state;
   const asked = useRef({ first: 0, count: 0 });
+  // Columns only grow, so that they hold still while the list scrolls.
+  const widest = useRef({ digits: 4, time: 8 });
+  for (const { number, time } of window.rows) {
+    widest.current.digits = Math.max(widest.current.digits, String(number).length);
+    widest.current.time = Math.max(widest.current.time, time.length);
+  }
 
   const onRange = (first: number, end: number): void => {
     const held = asked.current;
@@ -42,7 +51,9 @@ export function PacketList({ viewer, status }: ViewProps & { status: Status }): 
         <span>{time}</span>
         <span title={source}>{source}</span>
         <span title={destination}>{destination}</span>
-        <span class={`protocol hue-${hueOf(protocol)}`}>{protocol}</span>
+        <span class="protocol" style={{ "--hue": hueOf(protocol) }}>
+          {protocol}
+        </span>
         <span>{length}</span>
         <span title={info}>
           {level && <b class={`flag ${level}`}>{flag}</b>}
@@ -53,7 +64,10 @@ export function PacketList({ viewer, status }: ViewProps & { status: Status }): 
   };
 
   return (
-    <section class={`packets column ${status.isStale && !status.isLive ? "stale" : ""}`}>
+    <section
+      class={`packets column ${status.isStale && !status.isLive ? "stale" : ""}`}
+      style={{ "--digits": widest.current.digits, "--time": widest.current.time }}
+    >
       <div class="packet heading">
         {HEADINGS.map((heading) => (
           <span>{heading}</span>
@@ -85,5 +99,6 @@ function whyEmpty({ progress, isLive, frames, name }: Status, filter: string): s
 }
 
 function hueOf(protocol: string): number {
-  return [...protocol].reduce((hash, letter) => (hash * 5 + letter.charCodeAt(0)) % 251, 0) % HUES;
+  if (!hues.has(protocol)) hues.set(protocol, FIRST_HUE + hues.size * GOLDEN_ANGLE);
+  return hues.get(protocol) as number;
 }

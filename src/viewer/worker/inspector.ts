@@ -26,6 +26,11 @@ export class Inspector {
     this.maker = new DetailMaker(decoding.specs);
   }
 
+  /** How far the replay has come. */
+  get position(): number {
+    return this.pass?.position ?? this.store.first - 1;
+  }
+
   /** Undefined if the deadline came first; the next call goes on from there. */
   exact(number: number, deadline: number): Detail | undefined {
     if (!this.kept.has(number)) this.passTowards(number).advance(deadline, number);

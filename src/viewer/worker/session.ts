@@ -30,6 +30,7 @@ export class Session {
   private work: Work | undefined;
   private filter = "";
   private selected = 0;
+  private mayBeLost = false;
   private detailSent: "none" | "preview" | "exact" = "none";
   private window = { first: 0, count: 0 };
   private report: ReportKind | null = null;
@@ -93,7 +94,7 @@ export class Session {
     if (this.report === "conversation") trace?.pass.advance(deadline);
     analysis.slowest.advance(deadline);
     if (analysis.position >= work.shown.position) work.shown = analysis;
-    if (this.selected === 0 && work.shown.rowCount > 0) this.select(work.shown.numberAt(0));
+    this.selectFirstIfLost(work.shown);
     const isBusy =
       isInspecting ||
       this.wantsDetail(work) ||
@@ -136,6 +137,7 @@ export class Session {
     this.work?.intake.close();
     this.work = undefined;
     this.selected = 0;
+    this.mayBeLost = true;
     const intake = new Intake(source, this.onFrames);
     this.restart(intake, decoding);
     this.send({ selection: null, detail: null, conversation: null });
@@ -160,6 +162,7 @@ export class Session {
     if (!this.work) return;
     this.work.analysis.setFilter(this.filter);
     this.work.shown = this.work.analysis;
+    this.mayBeLost = true;
   }
 
   /** Tells the page if the filter is wrong. */
@@ -187,7 +190,14 @@ export class Session {
   private select(number: number): void {
     if (number !== this.selected) this.detailSent = "none";
     this.selected = number;
+    this.mayBeLost = false;
     this.nextList = 0;
+  }
+
+  /** A new capture starts at its first row, and so does a new filter that hides the selected frame. */
+  private selectFirstIfLost(shown: Analysis): void {
+    if (!this.mayBeLost || shown.rowCount === 0 || shown.position < this.selected) return;
+    this.select(shown.rowOf(this.selected) < 0 ? shown.numberAt(0) : this.selected);
   }
 
   private selectNearby(rows: number): void {
@@ -248,9 +258,11 @@ export class Session {
     return { first, rows: shown.rows(first, count) };
   }
 
-  private status({ intake, analysis, shown }: Work, isBusy: boolean): Status {
+  private status(work: Work, isBusy: boolean): Status {
+    const { intake, analysis, inspector, shown } = work;
     const { store, isPaused, waiting, missed, failure } = intake;
-    const listed = (analysis.position - store.first + 1) / Math.max(1, store.count);
+    const position = Math.min(analysis.position, this.wantsDetail(work) ? inspector.position : Infinity);
+    const listed = (position - store.first + 1) / Math.max(1, store.count);
     return {
       name: intake.source.name,
       frames: store.count,
