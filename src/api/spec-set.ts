@@ -1,4 +1,4 @@
-import { DEFAULT_LIMITS, type Limits } from "../limits.js";
+import { limitsWith, type Limits } from "../limits.js";
 import type { Module } from "../model/module.js";
 import type { Program } from "../model/program.js";
 import type { DiagnosticLevel } from "../model/wire.js";
@@ -37,7 +37,7 @@ export class SpecSet {
     this.modules = linked.modules;
     this.problems = linked.problems;
     this.options = options;
-    this.limits = { ...DEFAULT_LIMITS, ...options.limits };
+    this.limits = limitsWith(options.limits);
   }
 
   /** @internal */

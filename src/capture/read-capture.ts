@@ -1,4 +1,4 @@
-import { DEFAULT_LIMITS, type Limits } from "../limits.js";
+import { FIXED_LIMITS, limitsWith, type Limits } from "../limits.js";
 import type { FrameBatch } from "./batch.js";
 import { ReadFault, sourceOfBytes, sourceOfChunks, type ByteSource } from "./byte-source.js";
 import { CaptureError, copyFrames, type Capture, type CapturedFrame } from "./capture.js";
@@ -51,7 +51,6 @@ async function* chunksOfStream(stream: ReadableStream<Uint8Array>): AsyncGenerat
 }
 
 const READERS = { pcap: readPcap, pcapng: readPcapng, netmon: readNetmon, snoop: readSnoop };
-const MOST_COMPRESSION_LAYERS = 3;
 
 /** A capture in a file format. Each pass opens the source anew, and closes it however the pass ends. */
 export class StoredCapture implements Capture {
@@ -67,7 +66,7 @@ export class StoredCapture implements Capture {
     options: ReadOptions,
     gzip: Decompressor = gunzip,
   ) {
-    this.limits = { ...DEFAULT_LIMITS, ...options.limits };
+    this.limits = limitsWith(options.limits);
     this.signal = options.signal;
     this.decompressors = { gzip, zstd: unzstd };
   }
@@ -83,8 +82,8 @@ export class StoredCapture implements Capture {
       windows.push(window);
       let format = await recognize(window);
       while (format === "gzip" || format === "zstd") {
-        if (windows.length > MOST_COMPRESSION_LAYERS)
-          throw new ReadFault(`compressed more than ${MOST_COMPRESSION_LAYERS} times over`);
+        if (windows.length > FIXED_LIMITS.compressions)
+          throw new ReadFault(`compressed more than ${FIXED_LIMITS.compressions} times over`);
         window = new ReadWindow(sourceOfChunks(this.decompressors[format](window.rest(), this.limits)));
         windows.push(window);
         format = await recognize(window);

@@ -1,17 +1,14 @@
 import type { SpecSet } from "../api/spec-set.js";
 import { Specs } from "../api/specs.js";
-import { DEFAULT_LIMITS, type Limits } from "../limits.js";
+import { DEFAULT_LIMITS, flagOf, type Limits } from "../limits.js";
 import { loadSpecSet, type LoadOptions } from "../node/load-specs.js";
 import { stderr } from "../node/output-file.js";
 import { renderProblem } from "../syntax/problem.js";
 import { parseCount } from "./arguments.js";
 import type { Flag, Options } from "./command.js";
 
-/** Every limit has a flag named after it: `flowBytes` is `--max-flow-bytes`. */
 const LIMIT_BY_FLAG = new Map(
-  (Object.keys(DEFAULT_LIMITS) as (keyof Limits)[])
-    .filter((limit) => limit !== "syntaxDepth")
-    .map((limit) => [`max-${limit.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`, limit]),
+  (Object.keys(DEFAULT_LIMITS) as (keyof Limits)[]).map((limit) => [flagOf(limit).slice("--".length), limit]),
 );
 
 const limitFlags: object = Object.fromEntries(

@@ -1,6 +1,7 @@
 import { BitStream } from "../interpret/bytes.js";
 import { SpecFault } from "../interpret/host.js";
 import type { Value } from "../interpret/value.js";
+import { flagOf } from "../limits.js";
 import type { Expr } from "../model/expression.js";
 import type { Wire } from "../model/wire.js";
 import { take, wireNode, type WireNode } from "./node.js";
@@ -12,7 +13,7 @@ import { ABSENT, CELL, END, EXTRA, FIRST, LINK, OK, SHORT, START, type Tape } fr
 /** Counts one unit of decoding that the size of the input does not bound. */
 export function spend(tape: Tape, budget: number): void {
   if (++tape.work > budget)
-    throw new SpecFault(`decoding takes more than ${budget} steps`, undefined, "limit");
+    throw new SpecFault(`decoding takes more than ${budget} steps (${flagOf("steps")})`, undefined, "limit");
 }
 
 /** Whether a failed attempt may be taken back; on a stream, one that only lacks bytes must wait for them. */

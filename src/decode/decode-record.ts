@@ -1,3 +1,4 @@
+import { flagOf } from "../limits.js";
 import { reportThrown } from "./checks.js";
 import { prefixPaths } from "./diagnostic.js";
 import type { Layout } from "./layout.js";
@@ -16,7 +17,7 @@ export function decodeRecord(layout: Layout, tape: Tape, at: number): number {
   let next = 0;
   let mark = tape.diagnostics.length;
   if (depth >= layout.mostDepth)
-    status = tape.fail("limit", `records nest more than ${layout.mostDepth} deep`);
+    status = tape.fail("limit", `records nest more than ${layout.mostDepth} deep (${flagOf("depth")})`);
   tape.depth = depth + 1;
   try {
     while (status === OK && next < operations.length) {
@@ -29,7 +30,8 @@ export function decodeRecord(layout: Layout, tape: Tape, at: number): number {
         ints[at + operation.cell + START] = start;
         ints[at + operation.cell + END] = end <= limit ? end : limit;
         const { allTests } = operation;
-        const passes = allTests === null ? operation.tests.length === 0 : end <= limit && holds(allTests, tape, at);
+        const passes =
+          allTests === null ? operation.tests.length === 0 : end <= limit && holds(allTests, tape, at);
         if (!passes) status = testRun(operation, tape, at, start);
         if (status === OK) {
           if (end <= limit) tape.position = end;

@@ -55,6 +55,7 @@ export class Engine implements Host {
   reading: Struct | null = null;
   private readonly layouts: Layout[] = [];
   private readonly closures = new Map<Expr | Stmt, Evaluate | Execute>();
+  private readonly loggedLimits = new Set<Place | undefined>();
   private spare: Int32Array | null = null;
 
   constructor(
@@ -100,9 +101,16 @@ export class Engine implements Host {
     if (record.backing !== null) return index < 0 ? undefined : record.get(index);
     try {
       return this.interpreter.field(record, index);
-    } catch {
-      return undefined;
+    } catch (thrown) {
+      return this.leaveOut(thrown);
     }
+  }
+
+  /** A derived field that faults is absent. Its frame is done by then, so a limit goes to the log, once. */
+  leaveOut(thrown: unknown): undefined {
+    if (!(thrown instanceof SpecFault) || thrown.kind !== "limit" || this.loggedLimits.has(thrown.at)) return;
+    this.loggedLimits.add(thrown.at);
+    this.log("warning", `a field is left out: ${thrown.message}`);
   }
 
   /** An empty tape for the next frame or message: the last one, unless something on it is still in use. */
@@ -142,7 +150,11 @@ export class Engine implements Host {
   intrinsic(expr: Expr & { kind: "intrinsic" }): Evaluate | undefined {
     if (expr.name !== "WireBytes") return this.options.intrinsic?.(expr, this.interpreter);
     const record = this.interpreter.expression(expr.arguments[0]);
-    return (env) => wireBytes(record(env) as Struct) ?? null;
+    return (env) => {
+      const bytes = wireBytes(record(env) as Struct);
+      if (!bytes) throw new SpecFault("this record was not decoded from bytes", expr.at);
+      return bytes;
+    };
   }
 
   reader(record: Id, path: readonly string[]): (record: Struct) => Value {

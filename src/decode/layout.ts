@@ -185,7 +185,7 @@ export class Layout {
         return (evaluate ??= this.engine.interpreter.expression(expr))(env);
       } catch (thrown) {
         if (state === DECODING) throw thrown;
-        return undefined;
+        return this.engine.leaveOut(thrown);
       } finally {
         this.engine.reading = reading;
       }

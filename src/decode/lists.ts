@@ -1,4 +1,5 @@
 import type { Value } from "../interpret/value.js";
+import { flagOf } from "../limits.js";
 import type { ListWire } from "../model/wire.js";
 import { mayRetreat, spend } from "./choices.js";
 import { prefixPaths } from "./diagnostic.js";
@@ -13,7 +14,9 @@ function refuseCount(tape: Tape, count: number, { capacity }: ListWire, most: nu
   if (capacity !== undefined && count > capacity) {
     return tape.fail("constraint", `it has more than the ${capacity} elements that it may hold`);
   }
-  return count > most ? tape.fail("limit", `it has more than the limit of ${most} elements`) : OK;
+  return count > most
+    ? tape.fail("limit", `it has more than the limit of ${most} elements (${flagOf("elements")})`)
+    : OK;
 }
 
 /** Elements of one size with nothing to check take no cells: their places follow from their index. */

@@ -1,3 +1,4 @@
+import { contains } from "../model/walk.js";
 import type { SizedWire, Wire } from "../model/wire.js";
 import { reportThrown } from "./checks.js";
 import { sizeText } from "./diagnostic.js";
@@ -22,6 +23,8 @@ export function sizedNode(wire: SizedWire, content: WireNode, scope: Scope): Wir
   const { fit, tolerant } = wire;
   const size = scope.number(wire.bits);
   const showsParts = hasParts(wire.inner);
+  // A region that ends where the input does, wherever that is, is cut short with it.
+  const followsInput = contains(wire.bits, (node) => node.kind === "progress" && node.of === "remaining");
   const inner = wire.contained ? containedNode(content, fit === "exact", scope.engine) : content;
   return wireNode(
     (tape, at, cell) => {
@@ -32,7 +35,7 @@ export function sizedNode(wire: SizedWire, content: WireNode, scope: Scope): Wir
       const overruns = end > limit;
       if (overruns && (tape.waiting || !(tolerant || showsParts))) return tape.short(end);
       const mark = tape.diagnostics.length;
-      if (!overruns) {
+      if (!overruns && !(followsInput && end === limit && !tape.streaming)) {
         tape.limit = end;
         tape.open = false;
       }
@@ -64,7 +67,8 @@ function leftOver(tape: Tape, end: number): number {
 
 /**
  * The whole region, whose faults do not spread. Unless somebody reads diagnostics, it is decoded when
- * its value is first read. LINK is the cell of the content once it is decoded, and EXTRA the tape's root.
+ * its value is first read. LINK is the cell of the content once it is decoded, and EXTRA the tape's root,
+ * complemented if the region ends with the input.
  */
 function containedNode(content: WireNode, exact: boolean, { diagnosing, options }: Engine): WireNode {
   const eager = diagnosing && !options.skimming;
@@ -85,8 +89,9 @@ function containedNode(content: WireNode, exact: boolean, { diagnosing, options 
       const { ints } = tape;
       const excursion = new Excursion(tape, ints[at + SOURCE], ints[cell + START], ints[cell + END]);
       const mark = tape.diagnostics.length;
-      tape.root = ints[cell + EXTRA];
-      tape.open = false;
+      const root = ints[cell + EXTRA];
+      tape.open = root < 0;
+      tape.root = root < 0 ? ~root : root;
       tape.depth++;
       decodeContent(tape, at, cell);
       if (!diagnosing) tape.diagnostics.length = mark;
@@ -99,7 +104,7 @@ function containedNode(content: WireNode, exact: boolean, { diagnosing, options 
     (tape, at, cell) => {
       const { position, limit } = tape;
       tape.ints[cell + LINK] = ABSENT;
-      tape.ints[cell + EXTRA] = tape.root;
+      tape.ints[cell + EXTRA] = tape.open ? ~tape.root : tape.root;
       if (eager) decodeContent(tape, at, cell);
       tape.position = position;
       return take(tape, cell, limit);

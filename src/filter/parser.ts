@@ -1,3 +1,4 @@
+import { FIXED_LIMITS } from "../limits.js";
 import { Problems } from "../syntax/problem.js";
 import { joinSpans, type SourceText } from "../syntax/source.js";
 import { didYouMean } from "../syntax/suggest.js";
@@ -43,8 +44,6 @@ const KEYWORDS = new Set([
   "all",
   "bitwise_and",
 ]);
-/** Operators in one value; each adds a level to the tree. */
-const MOST_OPERATORS = 200;
 
 /** Undefined for a filter that is empty. Throws a `ParseFailure`. */
 export function parseFilter(source: SourceText): Test | undefined {
@@ -153,8 +152,8 @@ class FilterParser extends TokenCursor<FilterToken> {
   }
 
   private countOperator(token: FilterToken): void {
-    if (++this.operators > MOST_OPERATORS)
-      throw new ParseFailure(token, `more than ${MOST_OPERATORS} operators in one value`);
+    if (++this.operators > FIXED_LIMITS.operators)
+      throw new ParseFailure(token, `more than ${FIXED_LIMITS.operators} operators in one value`);
   }
 
   private unary(): Term {

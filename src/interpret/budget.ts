@@ -1,4 +1,4 @@
-import type { Limits } from "../limits.js";
+import { flagOf, type Limits } from "../limits.js";
 import type { Place } from "../syntax/source.js";
 import { SpecFault } from "./host.js";
 
@@ -38,8 +38,8 @@ export class Budget {
   exhausted(at: Place | undefined): SpecFault {
     const message =
       this.steps < 0
-        ? `the spec ran for more than ${this.limits.steps} steps`
-        : `calls are nested more than ${this.limits.depth} deep`;
+        ? `the spec ran for more than ${this.limits.steps} steps (${flagOf("steps")})`
+        : `calls are nested more than ${this.limits.depth} deep (${flagOf("depth")})`;
     return new SpecFault(message, at, "limit");
   }
 }

@@ -1,3 +1,4 @@
+import { FIXED_LIMITS } from "../limits.js";
 import type { BinaryOperator } from "../model/expression.js";
 import { withoutOptional, type Type } from "../model/type.js";
 import type { Place } from "../syntax/source.js";
@@ -10,8 +11,6 @@ import { arrayOf, countOf, isMember, joinBytes } from "./sequences.js";
 import { ValueMap } from "./value-map.js";
 import { Opaque, type Value } from "./value.js";
 
-/** Far below the length at which JavaScript itself gives up. */
-const LONGEST_TEXT = 2 ** 26;
 /** An element takes about this many bytes. */
 const ELEMENT_BYTES = 8;
 
@@ -153,6 +152,6 @@ function joining(type: Type, right: Type, budget: Budget, at: Place | undefined)
 }
 
 export function checkedText(text: string, budget: Budget, at: Place | undefined): string {
-  if (text.length > LONGEST_TEXT) throw budget.tooLarge(text.length, LONGEST_TEXT, at);
+  if (text.length > FIXED_LIMITS.textLength) throw budget.tooLarge(text.length, FIXED_LIMITS.textLength, at);
   return text;
 }

@@ -1,3 +1,4 @@
+import { FIXED_LIMITS } from "../limits.js";
 import type { Stmt } from "../model/expression.js";
 import type { ScenarioSearch } from "../model/scenario.js";
 import type { Place } from "../syntax/source.js";
@@ -15,9 +16,6 @@ import {
 } from "./scenario-match.js";
 import { retain, type Struct } from "./struct.js";
 import { Opaque, type Value } from "./value.js";
-
-/** An open match that reaches back further than this is given up, which bounds memory and time. */
-const HISTORY_LIMIT = 1024;
 
 export interface Outcome {
   /** A match is `broken` if it began and could not go on, and `abandoned` at the limit on history. */
@@ -123,7 +121,7 @@ export class Search extends Opaque {
       const { branch, attempt, progress } = this.open[each];
       // One that a fault has ended is done and has no value.
       const step = attempt.start < history.end ? progress.next() : undefined;
-      if (!step?.done && history.end - attempt.start <= HISTORY_LIMIT) {
+      if (!step?.done && history.end - attempt.start <= FIXED_LIMITS.scenarioMessages) {
         each++;
         continue;
       }
@@ -176,7 +174,7 @@ export function compileSearch(interpreter: Interpreter, stmt: Stmt & { kind: "se
         interpreter.host.report(
           "note",
           "limit",
-          `a match that stayed open for ${HISTORY_LIMIT} messages was given up`,
+          `a match that stayed open for ${FIXED_LIMITS.scenarioMessages} messages was given up`,
           stmt.at,
           null,
         );

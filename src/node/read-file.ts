@@ -1,17 +1,17 @@
 import { closeSync, fstatSync, openSync, readSync } from "node:fs";
 import { UsageError } from "../api/errors.js";
 import { decodeTextFile } from "../api/text-file.js";
+import { FIXED_LIMITS } from "../limits.js";
 import { systemReason } from "./file-source.js";
 
 const STDIN = 0;
-const DEFAULT_LIMIT = 2 ** 28;
 
 export function displayName(path: string): string {
   return path === "-" ? "standard input" : path;
 }
 
 /** A whole file, or with `-` standard input. `advice` says how to raise the limit. */
-export function readBytes(path: string, limit = DEFAULT_LIMIT, advice?: string): Uint8Array {
+export function readBytes(path: string, limit = FIXED_LIMITS.fileBytes, advice?: string): Uint8Array {
   let descriptor = STDIN;
   try {
     if (path !== "-") descriptor = openSync(path, "r");

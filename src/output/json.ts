@@ -5,12 +5,13 @@ import { ABSENT, FIRST, LAST, SOURCE, type Tape } from "../decode/tape.js";
 import { BitStream, Bytes, type Source } from "../interpret/bytes.js";
 import { Struct } from "../interpret/struct.js";
 import type { Value } from "../interpret/value.js";
+import { FIXED_LIMITS } from "../limits.js";
 import type { ValueFormat } from "../model/record.js";
 import type { Frame } from "../runtime/frame.js";
 import { toJson } from "./escape.js";
 import { FixedMembers, NUMBER, OCTETS, TRUTH, type FixedMember } from "./fixed-members.js";
 import { placeOfLayer, type LayerPlace } from "./layer-place.js";
-import { bytesOf, DEEPEST, isCarried, type Members } from "./members.js";
+import { bytesOf, isCarried, type Members } from "./members.js";
 import { PlainMaker } from "./plain.js";
 import type { Style } from "./style.js";
 import { decodeUtf8, Literal, type TextBuffer } from "./text-buffer.js";
@@ -144,7 +145,7 @@ export class JsonWriter {
     else if (typeof value === "boolean") out.literal(value ? TRUE : FALSE);
     else if (typeof value === "string") out.jsonString(value);
     else if (value instanceof Bytes) writeJsonBytes(out, value, style.format);
-    else if (depth > DEEPEST) out.literal(NULL);
+    else if (depth > FIXED_LIMITS.valueDepth) out.literal(NULL);
     else if (value instanceof Struct) {
       const format = this.members.formatOf(value, style);
       const bytes = format && bytesOf(value);

@@ -14,9 +14,6 @@ import { escapeControls, toJson } from "./escape.js";
 import { Style } from "./style.js";
 import { Literal } from "./text-buffer.js";
 
-/** Deeper than anything decoded; it ends a chain that a spec has built before the stack does. */
-export const DEEPEST = 512;
-
 /** A field or annotation that shows in trees, JSON and plain objects. */
 export class Member {
   /** `,"Name":` */

@@ -1,4 +1,5 @@
 import { tapeOf } from "../decode/tape.js";
+import { FIXED_LIMITS } from "../limits.js";
 import { setMember, TapeObjects } from "./tape-objects.js";
 import type { Diagnostic } from "../decode/diagnostic.js";
 import type { Engine } from "../decode/engine.js";
@@ -8,7 +9,7 @@ import { Opaque, type Value } from "../interpret/value.js";
 import type { ValueFormat } from "../model/record.js";
 import type { Frame } from "../runtime/frame.js";
 import { placeOfLayer, type LayerPlace } from "./layer-place.js";
-import { bytesOf, DEEPEST, isCarried, type Members } from "./members.js";
+import { bytesOf, isCarried, type Members } from "./members.js";
 import type { Style } from "./style.js";
 import { decodeUtf8, TextBuffer } from "./text-buffer.js";
 import { epochText } from "./times.js";
@@ -102,7 +103,7 @@ export class PlainMaker {
     }
     if (typeof value === "string" || typeof value === "boolean") return value;
     if (value instanceof Bytes) return plainBytes(value, style.format);
-    if (depth > DEEPEST) return null;
+    if (depth > FIXED_LIMITS.valueDepth) return null;
     if (value instanceof Struct) {
       const format = this.members.formatOf(value, style);
       const bytes = format && bytesOf(value);

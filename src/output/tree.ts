@@ -4,13 +4,14 @@ import { ABSENT, SOURCE, type Tape } from "../decode/tape.js";
 import { BitStream, Bytes, type Source } from "../interpret/bytes.js";
 import { Struct } from "../interpret/struct.js";
 import type { Value } from "../interpret/value.js";
+import { FIXED_LIMITS } from "../limits.js";
 import type { ValueFormat } from "../model/record.js";
 import { isBytesLayer } from "../runtime/bytes-layer.js";
 import type { Frame } from "../runtime/frame.js";
 import { FixedMembers, NESTED, NUMBER, OCTETS, TRUTH, type FixedMember } from "./fixed-members.js";
 import { writeHexDump } from "./hex-dump.js";
 import { placeOfLayer } from "./layer-place.js";
-import { bytesOf, DEEPEST, isCarried, type Member, type Members } from "./members.js";
+import { bytesOf, isCarried, type Member, type Members } from "./members.js";
 import type { Palette } from "./palette.js";
 import type { Style } from "./style.js";
 import { Literal, type TextBuffer } from "./text-buffer.js";
@@ -129,7 +130,7 @@ export class TreeWriter {
     value: Value,
     depth: number,
   ): void {
-    if (value === undefined || value === null || depth > DEEPEST) return;
+    if (value === undefined || value === null || depth > FIXED_LIMITS.valueDepth) return;
     if (Array.isArray(value)) {
       for (let index = 0; index < value.length; index++)
         this.member(out, frame, owner, member, `${indices}[${index}]`, value[index], depth);

@@ -4,8 +4,8 @@ import { PIECE_OVERHEAD_BYTES, PieceTree, type Piece } from "./piece-tree.js";
 export interface StreamSink {
   /** The next bytes of the stream, and the frame that carried them. They are valid only during the call. */
   data(bytes: Uint8Array, start: number, end: number, frame: number): void;
-  /** The next `size` bytes of the stream will never be seen. */
-  gap(size: number): void;
+  /** The next `size` bytes of the stream will never be seen; or with `limit`, they were not waited for any longer. */
+  gap(size: number, limit?: keyof StreamLimits): void;
 }
 
 export type StreamLimits = Pick<Limits, "holeBytes" | "holeSeconds">;
@@ -150,25 +150,24 @@ export class StreamReassembler {
       // A hole that comes to the front is as old as the piece behind it.
       if (gaveUp) backlog.since = first.seconds;
       const stale = seconds - backlog.since > holeSeconds;
-      const lost =
-        hole === 0 ||
-        stale ||
-        (this.acknowledged !== undefined && ((this.acknowledged - this.next) | 0) >= hole) ||
+      const settled =
+        hole === 0 || (this.acknowledged !== undefined && ((this.acknowledged - this.next) | 0) >= hole);
+      const full =
         backlog.bytes > holeBytes ||
         backlog.pieces > Math.max(FEWEST_PIECES, holeBytes / PIECE_OVERHEAD_BYTES);
-      if (!lost) return;
-      this.deliverFirst(backlog);
+      if (!settled && !stale && !full) return;
+      this.deliverFirst(backlog, settled ? undefined : full ? "holeBytes" : "holeSeconds");
       gaveUp ||= hole > 0;
     }
   }
 
   /** Declares the first hole, or if there is none delivers the first piece. The sink may call back into this object. */
-  private deliverFirst(backlog: Backlog): void {
+  private deliverFirst(backlog: Backlog, limit?: keyof StreamLimits): void {
     const { start, end, bytes, frame } = backlog.first()!;
     const hole = start - backlog.position;
     if (hole > 0) {
       this.advance(backlog, hole);
-      return this.sink.gap(hole);
+      return this.sink.gap(hole, limit);
     }
     backlog.removeFirst();
     backlog.bytes -= bytes?.length ?? 0;

@@ -6,6 +6,7 @@ import { Bytes } from "../interpret/bytes.js";
 import type { Shape } from "../interpret/shape.js";
 import { Struct } from "../interpret/struct.js";
 import { Opaque, type Value } from "../interpret/value.js";
+import { FIXED_LIMITS } from "../limits.js";
 import { recordsHeldBy, recordsIn } from "../model/outline.js";
 import type { Display } from "../model/record.js";
 import type { Id, Type } from "../model/type.js";
@@ -54,7 +55,7 @@ export interface FieldHandle extends FieldInfo {
 /** A place is the first bit, shifted up by this many, and the width; or it is one of the negative numbers. */
 export const WIDTH_BITS = 8;
 export const WIDTHS = (1 << WIDTH_BITS) - 1;
-export const NOWHERE = -1;
+const NOWHERE = -1;
 /** Only `each` can tell. */
 export const UNPLACED = -2;
 const UNKNOWN_PLACE = -3;
@@ -75,9 +76,6 @@ class Plan {
   /** The index of the only field to look at, if there is nothing else to do. */
   sole = -1;
 }
-
-/** Deeper than any decoded value; it stops at a cycle that a spec has built. */
-const DEEPEST = 512;
 
 export class SpecField implements FieldHandle {
   readonly type: Type;
@@ -246,7 +244,7 @@ export class SpecField implements FieldHandle {
   }
 
   private descend(frame: Frame, value: Value, visit: Visit, depth: number): void {
-    if (depth > DEEPEST) return;
+    if (depth > FIXED_LIMITS.valueDepth) return;
     if (value instanceof Struct) {
       const plan = this.planOf(value.shape);
       if (plan) this.visitRecord(frame, value, plan, visit, depth);

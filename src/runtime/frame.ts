@@ -2,6 +2,7 @@ import { NONE, type FrameBatch, type FrameExtras } from "../capture/batch.js";
 import type { Diagnostic } from "../decode/diagnostic.js";
 import type { Engine } from "../decode/engine.js";
 import { ABSENT, FIRST, LAST, SOURCE, type Tape } from "../decode/tape.js";
+import { guardUnreached } from "../decode/unfinished.js";
 import { Bytes } from "../interpret/bytes.js";
 import { Env } from "../interpret/host.js";
 import type { Shape } from "../interpret/shape.js";
@@ -151,7 +152,7 @@ export class Frame {
     if (method === undefined) return undefined;
     this.engine.reading = record;
     try {
-      return this.engine.interpreter.routine(method).call(record, []) as string;
+      return this.engine.interpreter.routine(method).call(guardUnreached(record), []) as string;
     } catch {
       return undefined;
     } finally {

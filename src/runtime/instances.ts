@@ -95,11 +95,11 @@ export class Instances {
       const { diagnostics } = this.network.tape;
       for (let index = mark; index < diagnostics.length; index++)
         diagnostics[index] = { ...diagnostics[index], kind: "evicted" };
-      const lost = bytes > 0 ? `, and ${sizeText(bytes * 8)} of its stream are lost` : "";
+      const held = bytes > 0 ? ` while it held ${sizeText(bytes * 8)} of a stream` : "";
       this.network.evicted(
         idle ? "idleFlows" : "flows",
         bytes,
-        `the oldest ${instance.endpoint.def.name} was evicted (${reason})${lost}`,
+        `the oldest ${instance.endpoint.def.name} was evicted (${reason})${held}`,
       );
     }
   }
@@ -112,7 +112,9 @@ export class Instances {
   /** Returns the bytes that its streams still held. */
   delete(instance: Instance): number {
     if (instance.deleted) return 0;
+    // Counted first, since destructors close the streams.
     let bytes = 0;
+    for (const duplex of instance.holding ?? []) bytes += duplex.heldBytes;
     if (instance.counted) {
       this.unlink(instance);
       instance.counted = false;
@@ -121,7 +123,7 @@ export class Instances {
     for (const child of [...(instance.children?.values() ?? [])]) bytes += this.delete(child);
     instance.endpoint.destruct(instance);
     instance.deleted = true;
-    for (const duplex of [...(instance.holding ?? [])]) bytes += duplex.discard();
+    for (const duplex of [...(instance.holding ?? [])]) duplex.discard();
     if (instance.addresses) this.flows.remove(instance);
     if (instance.key !== null) (instance.over ? instance.over.children : this.roots)?.delete(instance.key);
     return bytes;

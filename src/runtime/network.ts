@@ -6,6 +6,7 @@ import { ABSENT, FRAME_LABEL, SHAPE, type Tape } from "../decode/tape.js";
 import type { Bytes } from "../interpret/bytes.js";
 import { SpecFault, type Evaluate, type Execute } from "../interpret/host.js";
 import type { Struct } from "../interpret/struct.js";
+import { flagOf } from "../limits.js";
 import type { ActorStmt, Direction, EndpointExpr, Expr, Stmt } from "../model/expression.js";
 import { emptyModule } from "../model/module.js";
 import type { AttachmentDef } from "../model/network.js";
@@ -48,9 +49,9 @@ export interface NetworkOptions extends Omit<EngineOptions, "diagnosing" | "skim
   readonly onStream?: (duplex: Duplex, toServer: boolean, data: Bytes | number) => void;
 }
 
-/** What was given up to stay within the limits: flows (by number or by age), streams, messages, fragment sets. */
+/** What was given up to stay within the limits: flows by number, or by age if they held bytes, and so on. */
 export type Evictions = Record<
-  "flows" | "idleFlows" | "streams" | "messages" | "fragments" | "bytes",
+  "flows" | "idleFlows" | "streams" | "holes" | "messages" | "fragments" | "bytes",
   number
 >;
 
@@ -61,7 +62,15 @@ export class Network extends Engine {
   readonly instances = new Instances(this);
   readonly pool = new BufferPool();
   readonly keyLog = new KeyLog();
-  readonly evictions: Evictions = { flows: 0, idleFlows: 0, streams: 0, messages: 0, fragments: 0, bytes: 0 };
+  readonly evictions: Evictions = {
+    flows: 0,
+    idleFlows: 0,
+    streams: 0,
+    holes: 0,
+    messages: 0,
+    fragments: 0,
+    bytes: 0,
+  };
   /** The streams that hold bytes, the one that has held them longest first. */
   readonly holding = new Set<Duplex>();
   streamBytes = 0;
@@ -206,7 +215,11 @@ export class Network extends Engine {
   ): void {
     const below = this.current;
     if (below.depth >= this.limits.layerDepth) {
-      return this.note("error", "limit", `layers are stacked more than ${this.limits.layerDepth} deep`);
+      return this.note(
+        "error",
+        "limit",
+        `layers are stacked more than ${this.limits.layerDepth} deep (${flagOf("layerDepth")})`,
+      );
     }
     const delivery = (this.current = below.next());
     delivery.set(route, at, record, layer, instance, duplex, below.quoted);
@@ -237,7 +250,8 @@ export class Network extends Engine {
     if (shape?.def.message) this.failure = { at: entry, diagnostics };
   }
 
-  showFailure(delivery: Delivery): void {
+  /** Its faults go before those that the rule reported from `mark` on, as they are the cause. */
+  showFailure(delivery: Delivery, mark: number): void {
     const { failure, tape } = this;
     if (failure === null) return;
     this.frame.addLayer(
@@ -247,7 +261,7 @@ export class Network extends Engine {
       delivery.layer,
       delivery.quoted,
     );
-    tape.diagnostics.push(...failure.diagnostics);
+    tape.diagnostics.splice(mark, 0, ...failure.diagnostics);
   }
 
   /** A spec's fault ends its rule, and nothing more. */
@@ -292,6 +306,7 @@ export class Network extends Engine {
 
   /** Counts what a limit has cost. A loss of data is a diagnostic, and so is the first flow that makes room. */
   evicted(what: Exclude<keyof Evictions, "bytes">, bytes: number, message: string): void {
+    if (what === "idleFlows" && bytes === 0) return;
     const first = this.evictions[what]++ === 0 && what === "flows";
     this.evictions.bytes += bytes;
     if (bytes > 0 || first) this.note("warning", "evicted", message);

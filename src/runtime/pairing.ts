@@ -3,6 +3,7 @@ import type { Tape } from "../decode/tape.js";
 import { annotate } from "../interpret/assignment.js";
 import { keyOf } from "../interpret/interpreter.js";
 import { retain, type Struct } from "../interpret/struct.js";
+import { FIXED_LIMITS } from "../limits.js";
 import type { PairingDef } from "../model/network.js";
 import type { Delivery } from "./delivery.js";
 import type { Instance } from "./instance.js";
@@ -19,8 +20,6 @@ interface OpenRequest {
 
 type OpenRequests = Map<string | number, OpenRequest[]>;
 
-/** Unanswered keys in one conversation, and unanswered requests under one key; the oldest is forgotten. */
-const MOST_OPEN = 4096;
 const NANOSECONDS = 1e9;
 
 export function forgetUnkeyedRequests({ states }: Instance): void {
@@ -60,7 +59,10 @@ export class PairingRole {
     this.keys = keys.map((key) => new MessageExpression(key, "message", layout, network));
     const operation = def.operation && network.shapes.of(def.operation.record);
     const rules = endpoint?.actors.flatMap((actor) => actor.def.rules) ?? [];
-    this.builds = operation !== undefined && rules.some(({ message }) => message && operation.isA(message));
+    // One without fields has nothing to show, so it is built only for a rule.
+    this.builds =
+      operation !== undefined &&
+      (operation.fields.length > 0 || rules.some(({ message }) => message && operation.isA(message)));
   }
 
   see(tape: Tape, delivery: Delivery): void {
@@ -95,8 +97,8 @@ export class PairingRole {
     retain(message);
     const request = { frame: number, time, message };
     if (!earlier || repeatSeconds !== undefined) open.set(key, [request]);
-    else if (earlier.push(request) > MOST_OPEN) earlier.shift();
-    if (open.size > MOST_OPEN) open.delete(open.keys().next().value as string | number);
+    else if (earlier.push(request) > FIXED_LIMITS.openRequests) earlier.shift();
+    if (open.size > FIXED_LIMITS.openRequests) open.delete(open.keys().next().value as string | number);
   }
 
   private answer(request: OpenRequest, instance: Instance, delivery: Delivery): void {

@@ -82,7 +82,7 @@ export class Rule {
       network.caught(thrown, delivery, def.at);
     }
     if (network.frame.layerCount === layers) {
-      if (taken) network.showFailure(delivery);
+      if (taken) network.showFailure(delivery, mark);
       else if (tape.diagnostics.length > mark && def.mode === "process") tape.diagnostics.length = mark;
     }
     network.failure = null;

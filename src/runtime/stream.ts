@@ -2,15 +2,14 @@ import { sizeText } from "../decode/diagnostic.js";
 import { LAST, OK, SHORT, STATE, type Checkpoint } from "../decode/tape.js";
 import { sourceFor } from "../decode/wire-expressions.js";
 import { Bytes, Source } from "../interpret/bytes.js";
-import { StreamReassembler, type StreamSink } from "../primitives/stream-reassembler.js";
+import { FIXED_LIMITS, flagOf } from "../limits.js";
+import { StreamReassembler, type StreamLimits, type StreamSink } from "../primitives/stream-reassembler.js";
 import type { Attachment } from "./attachment.js";
 import type { Duplex } from "./duplex.js";
 import { REASSEMBLED_LABEL, StreamBuffer } from "./stream-buffer.js";
 
 /** What `step` returns when the bytes so far are not enough. */
 const WAIT = -1;
-/** Positions tried one by one after a gap or a fault. Past that, only the starts of segments are. */
-const RESYNC_BUDGET = 20_000;
 /** Bytes that may wait for a protocol to recognise them. */
 const MOST_UNRECOGNISED = 4096;
 /** A message's buffer starts at the size that it announces, up to this. */
@@ -104,7 +103,7 @@ export class Stream implements StreamSink {
   discard(): void {
     if (this.hasHole) this.reassembler = this.next = null;
     this.dropBuffer();
-    this.lost = RESYNC_BUDGET;
+    this.lost = FIXED_LIMITS.resyncPositions;
   }
 
   /** The protocol has changed, so nothing is known of the waiting bytes. */
@@ -128,7 +127,7 @@ export class Stream implements StreamSink {
     this.advance(end - start);
   }
 
-  gap(size: number): void {
+  gap(size: number, limit?: keyof StreamLimits): void {
     const { network } = this.duplex;
     network.options.onStream?.(this.duplex, this.toServer, size);
     const waiting = this.buffer?.length ?? 0;
@@ -136,12 +135,14 @@ export class Stream implements StreamSink {
     if (this.snapped && waiting > 0) this.drain(0, "cut");
     if (!this.snapped && !this.duplex.isIgnored) {
       const loss = waiting > 0 ? `, inside a message of which ${sizeText(waiting * 8)} had come` : "";
-      network.note("warning", "gap", `${sizeText(size * 8)} of the stream are missing${loss}`);
+      const reason = limit ? ` (not waited for past ${flagOf(limit)})` : "";
+      if (limit) network.evictions.holes++;
+      network.note("warning", "gap", `${sizeText(size * 8)} of the stream are missing${loss}${reason}`);
     }
     this.duplex.forgetOrder();
     this.dropBuffer();
     this.skipping = Math.max(0, missing - size);
-    this.lost = RESYNC_BUDGET;
+    this.lost = FIXED_LIMITS.resyncPositions;
     this.advance(size);
   }
 
@@ -160,7 +161,7 @@ export class Stream implements StreamSink {
     }
     this.dropBuffer();
     // A reset may be forged or ignored, and then more data follows.
-    if (left > 0) this.lost = RESYNC_BUDGET;
+    if (left > 0) this.lost = FIXED_LIMITS.resyncPositions;
     this.closed = false;
   }
 
@@ -207,9 +208,13 @@ export class Stream implements StreamSink {
     const { flowBytes } = network.limits;
     if (waiting <= flowBytes && (this.need <= flowBytes || this.need === Infinity)) return;
     this.skipping = this.need === Infinity ? 0 : Math.max(0, this.need - waiting);
-    network.evicted("messages", waiting, `a message of more than ${flowBytes} bytes is passed over`);
+    network.evicted(
+      "messages",
+      waiting,
+      `a message of more than ${flowBytes} bytes is passed over (${flagOf("flowBytes")})`,
+    );
     this.dropBuffer();
-    this.lost = RESYNC_BUDGET;
+    this.lost = FIXED_LIMITS.resyncPositions;
   }
 
   /** Decodes from the buffer. Once no more than `fresh` bytes are left, it drops the buffer and returns how many. */
@@ -262,10 +267,27 @@ export class Stream implements StreamSink {
   }
 
   /** Whether bytes that do not decode are the end of a message that began before the capture. */
-  private isTail(attachment: Attachment, { data, origin }: Source, start: number, end: number): boolean {
-    return (
-      this.startsLate && attachment.recognises(new Bytes(data, origin + start, origin + end, null)) === false
-    );
+  private isTail(attachment: Attachment, source: Source, start: number, end: number): boolean {
+    if (!this.startsLate) return false;
+    if (!attachment.def.when) return this.messageFollows(attachment, source, start, end);
+    const { data, origin } = source;
+    return attachment.recognises(new Bytes(data, origin + start, origin + end, null)) === false;
+  }
+
+  /** Whether a whole message starts somewhere after `start`. It leaves the tape as it was. */
+  private messageFollows(attachment: Attachment, source: Source, start: number, end: number): boolean {
+    const { duplex } = this;
+    const { tape } = duplex.network;
+    const target = attachment.target(!this.toServer);
+    const { top } = tape;
+    const mark = tape.diagnostics.length;
+    for (let from = start + 1; from < Math.min(end, start + FIXED_LIMITS.resyncPositions); from++) {
+      const at = attachment.decode(tape, target, duplex, tape.addSource(source), from * 8, end * 8);
+      tape.diagnostics.length = mark;
+      tape.top = top;
+      if (tape.ints[at + STATE] === OK && tape.ints[at + LAST] > from * 8) return true;
+    }
+    return false;
   }
 
   private passOver(available: number): number {
@@ -273,7 +295,7 @@ export class Stream implements StreamSink {
     this.checkpoints = null;
     if (this.lost === 0) return available;
     if (this.lost === null) this.duplex.forgetOrder();
-    this.lost = (this.lost ?? RESYNC_BUDGET) - 1;
+    this.lost = (this.lost ?? FIXED_LIMITS.resyncPositions) - 1;
     return 1;
   }
 
@@ -313,6 +335,12 @@ export class Stream implements StreamSink {
       tape.top = top;
       tape.sourceCount = sourceCount;
       tape.select(selected);
+      if (isFault && !attachment.def.when)
+        duplex.network.note(
+          "note",
+          "mid-stream",
+          "the capture starts inside a message, which is passed over",
+        );
       if (status !== SHORT) return this.passOver(end - start);
       if (input !== "open") return this.lost === null ? WAIT : this.passOver(end - start);
       // A list that went on from its checkpoint has ended, and the message is decoded once more, whole.

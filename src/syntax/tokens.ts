@@ -1,4 +1,4 @@
-import { DEFAULT_LIMITS } from "../limits.js";
+import { FIXED_LIMITS } from "../limits.js";
 import type { Problems } from "./problem.js";
 import type { Span } from "./source.js";
 
@@ -81,8 +81,8 @@ export class TokenCursor<T extends Token> {
 
   /** Wraps each recursive production, so that deep nesting is an error and not a stack overflow. */
   nested<Result>(parse: () => Result): Result {
-    if (this.depth >= DEFAULT_LIMITS.syntaxDepth) {
-      throw new ParseFailure(this.peek(), `nested more than ${DEFAULT_LIMITS.syntaxDepth} levels deep`);
+    if (this.depth >= FIXED_LIMITS.syntaxDepth) {
+      throw new ParseFailure(this.peek(), `nested more than ${FIXED_LIMITS.syntaxDepth} levels deep`);
     }
     this.depth++;
     try {

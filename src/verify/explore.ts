@@ -1,5 +1,5 @@
 import type { Value } from "../interpret/value.js";
-import { DEFAULT_LIMITS } from "../limits.js";
+import { DEFAULT_LIMITS, FIXED_LIMITS } from "../limits.js";
 import type { EventMachineDef, TransitionDef } from "../model/event-machine.js";
 import type { Machines, MachineValue } from "../runtime/events/machines.js";
 import type { Stepper } from "../runtime/events/stepper.js";
@@ -12,7 +12,6 @@ import { StateTable } from "./state-table.js";
 const TRIES_PER_STATE = 100;
 const EDGES_PER_STATE = 16;
 const WORDS_PER_STATE = 32;
-const MOST_ARGUMENT_LISTS = 100_000;
 
 /** An event with its arguments. */
 export interface Move {
@@ -54,11 +53,11 @@ export class Exploration {
     for (const [event, definition] of machine.events.entries()) {
       if (definition.internal) continue;
       const domain = domains.argumentsOf(definition);
-      for (let index = 0; index < Math.min(domain.size, MOST_ARGUMENT_LISTS); index++)
+      for (let index = 0; index < Math.min(domain.size, FIXED_LIMITS.argumentLists); index++)
         this.moves.push({ event, values: domain.at(index) as Value[] });
-      if (domain.size <= MOST_ARGUMENT_LISTS) continue;
+      if (domain.size <= FIXED_LIMITS.argumentLists) continue;
       this.partialMoves = true;
-      this.limit = `${definition.name} has more than ${MOST_ARGUMENT_LISTS} lists of arguments`;
+      this.limit = `${definition.name} has more than ${FIXED_LIMITS.argumentLists} lists of arguments`;
     }
     this.movesByState = machine.states.map((_, state) =>
       this.moves.flatMap(({ event }, index) => (this.stepper.handles(state, event) ? [index] : [])),

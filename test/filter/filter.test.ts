@@ -112,7 +112,7 @@ describe("a wrong filter", () => {
     ["lenn(http.host) > 1", "did you mean len"],
     ['frame.time > "2024-02-30"', "expected a time"],
     ["(".repeat(5000) + "tcp", "nested more than 200 levels"],
-    [`frame.len${" + 1".repeat(5000)}`, "more than 200 operators"],
+    [`frame.len${" + 1".repeat(5000)}`, "more than 500 operators"],
   ])("is explained (%#)", async (filter, message) => {
     await expect(select(filter)).rejects.toThrow(message);
   });

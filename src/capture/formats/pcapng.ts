@@ -1,4 +1,4 @@
-import type { Limits } from "../../limits.js";
+import { FIXED_LIMITS, type Limits } from "../../limits.js";
 import { NO_LINK, NONE, type FrameBatch } from "../batch.js";
 import type { BatchBuilder } from "../batch-builder.js";
 import { ReadFault } from "../byte-source.js";
@@ -31,7 +31,6 @@ const SECRETS_DATA = 16;
 const MICROSECONDS = 6;
 /** Sysdig's event blocks, which Wireshark numbers as frames. */
 const SYSTEM_CALL_EVENTS = new Set([0x204, 0x216, 0x221]);
-const MOST_INTERFACES = 65_536;
 
 interface Interface {
   readonly link: number;
@@ -128,8 +127,8 @@ class PcapngBlocks implements RecordFormat {
   private describeInterface(batch: BatchBuilder, end: number): void {
     const { view, start } = this.window;
     this.require(INTERFACE_OPTIONS, end, "an interface description");
-    if (this.interfaces.length === MOST_INTERFACES)
-      this.fail(`a section describes more than ${MOST_INTERFACES} interfaces`);
+    if (this.interfaces.length === FIXED_LIMITS.interfaces)
+      this.fail(`a section describes more than ${FIXED_LIMITS.interfaces} interfaces`);
     let name: string | undefined;
     let resolution = MICROSECONDS;
     let offsetSeconds = 0;

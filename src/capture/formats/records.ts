@@ -1,3 +1,4 @@
+import { flagOf } from "../../limits.js";
 import type { FrameBatch } from "../batch.js";
 import { BatchBuilder } from "../batch-builder.js";
 import { ReadFault } from "../byte-source.js";
@@ -47,8 +48,9 @@ export function cutShort(unit: string, found: number, needed: number, offset: nu
 }
 
 export function tooLarge(unit: string, size: number, limit: number, offset: number): ReadFault {
+  const flag = flagOf(unit === "frame" ? "frameBytes" : "blockBytes");
   return new ReadFault(
-    `a ${unit} claims ${size} bytes, above the limit of ${limit}; the file is probably damaged`,
+    `a ${unit} claims ${size} bytes, above the limit of ${limit} (${flag}); the file is probably damaged`,
     offset,
   );
 }

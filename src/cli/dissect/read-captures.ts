@@ -66,15 +66,17 @@ export async function readCaptures(
   return allRead;
 }
 
-function reportEvictions({ flows, streams, messages, fragments, bytes }: Evictions): void {
+function reportEvictions({ flows, idleFlows, streams, holes, messages, fragments, bytes }: Evictions): void {
   const losses = [
     flows > 0 && `${flows} conversations (--max-flows)`,
+    idleFlows > 0 && `${idleFlows} idle conversations (--max-idle-seconds)`,
+    holes > 0 && `${holes} holes in streams, now gaps (--max-hole-bytes, --max-hole-seconds)`,
     streams > 0 && `${streams} streams (--max-total-bytes)`,
     messages > 0 && `${messages} messages (--max-flow-bytes)`,
     fragments > 0 && `${fragments} sets of fragments (--max-fragment-seconds)`,
   ].filter(Boolean);
   if (losses.length > 0)
     stderr.line(
-      `wirelens: warning: evicted to stay within the limits: ${losses.join(", ")}; they held ${bytes} bytes`,
+      `wirelens: warning: evicted to stay within the limits: ${losses.join(", ")}${bytes > 0 ? `; they held ${bytes} bytes` : ""}`,
     );
 }

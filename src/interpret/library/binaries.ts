@@ -1,3 +1,4 @@
+import { flagOf } from "../../limits.js";
 import type { Type } from "../../model/type.js";
 import { ipv4Text, ipv6Text, parseAddress } from "../../primitives/address-text.js";
 import { checksum, onesComplementSum, type ChecksumName } from "../../primitives/checksums.js";
@@ -72,7 +73,11 @@ function decompression(compression: Compression): Intrinsic {
   return prepared(({ limits, budget }) => (bytes: Bytes, dictionary?: Bytes) => {
     const result = inflate(bytes.view(), compression, limits.inflatedBytes, dictionary?.view());
     if (result === "too large")
-      throw new SpecFault(`the data inflates to more than ${limits.inflatedBytes} bytes`, undefined, "limit");
+      throw new SpecFault(
+        `the data inflates to more than ${limits.inflatedBytes} bytes (${flagOf("inflatedBytes")})`,
+        undefined,
+        "limit",
+      );
     if (result === "invalid") return undefined;
     budget.allocate(result.length, undefined);
     return Bytes.of(result);

@@ -1,3 +1,4 @@
+import { FIXED_LIMITS } from "../../limits.js";
 import type { Problems } from "../../syntax/problem.js";
 import { placeOf, type Span } from "../../syntax/source.js";
 import { didYouMean } from "../../syntax/suggest.js";
@@ -27,9 +28,6 @@ import {
 } from "./checked.js";
 import { Embedding } from "./flatten.js";
 import { describeType, type PackageScope } from "./scope.js";
-
-/** Flattening doubles with each level of nesting, so a short spec could otherwise fill memory. */
-const MOST_FIELDS = 5000;
 
 /** A field as it is declared. Links arrive at `start` and leave from `end`, which differ for an embedded message. */
 interface Node {
@@ -70,10 +68,10 @@ class MessageChecker {
     const parameters = parameterSyntax.flatMap((parameter) => this.declareParameter(parameter));
     for (const field of definition.fields) {
       this.declareField(field);
-      if (this.fields.length <= MOST_FIELDS) continue;
+      if (this.fields.length <= FIXED_LIMITS.messageFields) continue;
       problems.error(
         field.name.span,
-        `"${declared.name}" has more than ${MOST_FIELDS} fields`,
+        `"${declared.name}" has more than ${FIXED_LIMITS.messageFields} fields`,
         "use a sequence or a refinement",
       );
       return undefined;

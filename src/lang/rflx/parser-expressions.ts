@@ -1,3 +1,4 @@
+import { FIXED_LIMITS } from "../../limits.js";
 import { joinSpans } from "../../syntax/source.js";
 import { didYouMean } from "../../syntax/suggest.js";
 import { ParseFailure, TokenCursor } from "../../syntax/tokens.js";
@@ -18,9 +19,6 @@ const KEYWORDS = new Set(
    renames return some then transition type use when with`.split(/\s+/),
 );
 const RELATIONS = ["=", "/=", "<", "<=", ">", ">=", "in"];
-
-/** Chains of operators make trees as deep as they are long, and every later pass recurses over them. */
-const MOST_OPERATORS = 1000;
 
 /** Names and expressions. One grammar serves messages and machines; the checker says what fits where. */
 export class ExpressionParser extends TokenCursor<RflxToken> {
@@ -158,8 +156,8 @@ export class ExpressionParser extends TokenCursor<RflxToken> {
   }
 
   private countOperator(): void {
-    if (++this.operators <= MOST_OPERATORS) return;
-    throw new ParseFailure(this.peek(), `this expression has more than ${MOST_OPERATORS} operators`);
+    if (++this.operators <= FIXED_LIMITS.operators) return;
+    throw new ParseFailure(this.peek(), `this expression has more than ${FIXED_LIMITS.operators} operators`);
   }
 
   private prefixed(operator: "-" | "not", parseOperand: () => Expression): Expression {

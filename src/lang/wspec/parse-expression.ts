@@ -1,4 +1,4 @@
-import { DEFAULT_LIMITS } from "../../limits.js";
+import { FIXED_LIMITS } from "../../limits.js";
 import { joinSpans } from "../../syntax/source.js";
 import { ParseFailure, TokenCursor } from "../../syntax/tokens.js";
 import type { BinaryOperator, Expression, Name } from "./ast.js";
@@ -7,8 +7,6 @@ import { integerValue, stringValue, type WirespecToken } from "./lexer.js";
 const COMPARISONS = ["==", "!=", "<", "<=", ">", ">="];
 const LOGICAL_LEVELS = [["or"], ["and"]];
 const ARITHMETIC_LEVELS = [["|"], ["^"], ["&"], ["<<", ">>"], ["+", "-"], ["*", "/", "%"]];
-/** Later passes recurse along a chain such as `a + b + c`, so its length needs a limit as nesting does. */
-const MOST_OPERATORS = 4 * DEFAULT_LIMITS.syntaxDepth;
 
 /** Expressions and verify formulas, and the token habits that the other parsers share. */
 export class ExpressionParser extends TokenCursor<WirespecToken> {
@@ -128,9 +126,9 @@ export class ExpressionParser extends TokenCursor<WirespecToken> {
   }
 
   private countOperator(): void {
-    if (++this.operators <= MOST_OPERATORS) return;
+    if (++this.operators <= FIXED_LIMITS.operators) return;
     this.operators = 0;
-    throw new ParseFailure(this.peek(), `an expression has at most ${MOST_OPERATORS} operators`);
+    throw new ParseFailure(this.peek(), `an expression has at most ${FIXED_LIMITS.operators} operators`);
   }
 
   unary(): Expression {

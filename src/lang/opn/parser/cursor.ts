@@ -1,3 +1,4 @@
+import { FIXED_LIMITS } from "../../../limits.js";
 import { ParseFailure, TokenCursor } from "../../../syntax/tokens.js";
 import type { Direction, Name } from "../ast.js";
 import type { OpnToken } from "../lexer.js";
@@ -9,9 +10,6 @@ const RESERVED = new Set(
    try var where while with`.split(/\s+/),
 );
 const ANY_KINDS = new Set(["message", "endpoint", "type", "aspect"]);
-
-/** Passes over a tree recurse along a chain of operators, so its length is bounded as nesting is. */
-const LONGEST_CHAIN = 500;
 
 /** Adds the look-ahead that OPN needs to tell declarations, lambdas and generics from expressions. */
 export class Cursor extends TokenCursor<OpnToken> {
@@ -82,8 +80,8 @@ export class Cursor extends TokenCursor<OpnToken> {
   }
 
   checkChain(length: number): void {
-    if (length > LONGEST_CHAIN)
-      throw new ParseFailure(this.peek(), `a chain of more than ${LONGEST_CHAIN} steps`);
+    if (length > FIXED_LIMITS.operators)
+      throw new ParseFailure(this.peek(), `a chain of more than ${FIXED_LIMITS.operators} steps`);
   }
 
   /** How far ahead the token after this bracket's closer is. */
@@ -117,7 +115,7 @@ export class Cursor extends TokenCursor<OpnToken> {
   }
 
   pastTypeArguments(ahead = 0, nesting = 0): number {
-    if (nesting > LONGEST_CHAIN) return -1;
+    if (nesting > FIXED_LIMITS.operators) return -1;
     let at = ahead;
     do {
       at = this.pastType(at + 1, nesting);
