@@ -234,6 +234,11 @@ describeDialogues("PostgreSQL", 5432, {
       ["client", CLIENT_HELLO, "|1"],
     ],
   },
+  "a MySQL greeting on its port": {
+    fields: ["pgsql.length"],
+    turns: [["server", bytes("49000000 0a", text("8.0.1\0"), "00".repeat(66)), ""]],
+    differs: "tshark goes by the port alone",
+  },
   "a refused upgrade": {
     fields: ["pgsql.length"],
     turns: [
