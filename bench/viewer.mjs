@@ -1,5 +1,5 @@
 // node bench/viewer.mjs CAPTURE [ROUNDS]
-// Times the viewer in Chromium: the first rows, the whole list, scrolling, and a spec edit in the last frame.
+// Times the viewer in Chromium: the first rows, the whole list, scrolling, and a spec edit in the last DNS query.
 import { spawn } from "node:child_process";
 import { once } from "node:events";
 import fs from "node:fs";
@@ -19,8 +19,7 @@ if (!capture) {
 }
 
 /** It takes the place of DNS, so that the edit shows in real frames. */
-const specOf = (name) =>
-  `module probe\n\npacket Probe {\n    ${name}: u16,\n    rest: bytes[remaining],\n}\n`;
+const SPEC = "module probe\n\npacket Probe {\n    ident: u16,\n    rest: bytes[remaining],\n}\n";
 
 /** Runs in the page: `seen(selector, text)` gives the time at which the text is first drawn. */
 function installProbe() {
@@ -55,20 +54,21 @@ async function scroll([frames, pixels]) {
   return { gaps, blank };
 }
 
-async function timeEdit(page, name) {
+/** Types a letter, which makes the field's name `name`. */
+async function timeEdit(page, letter, name) {
   await page.evaluate((text) => {
     const typed = new Promise((resolve) =>
       addEventListener("beforeinput", () => resolve(performance.now()), { once: true, capture: true }),
     );
     window.editTime = Promise.all([typed, window.seen(".node", text)]).then(([start, end]) => end - start);
   }, name);
-  await page.locator(".cm-content").fill(specOf(name));
+  await page.keyboard.insertText(letter);
   return page.evaluate(() => window.editTime);
 }
 
 const quantile = (numbers, share) => numbers.toSorted((a, b) => a - b)[Math.floor(numbers.length * share)];
 const spec = path.join(scratch, "probe.wspec");
-fs.writeFileSync(spec, specOf("id"));
+fs.writeFileSync(spec, SPEC);
 const server = spawn(process.execPath, [BIN, "view", capture, "--spec", spec, "-d", "udp.port==53,Probe"], {
   stdio: ["ignore", "pipe", "inherit"],
 });
@@ -92,7 +92,10 @@ for (let round = 0; round < Number(rounds); round++) {
   await page.locator("footer:not(:has(progress)) #counts", { hasText: " of " }).waitFor();
   await page.press("#packets", "End");
   await page.getByText("Preview").waitFor({ state: "detached" });
-  for (let edit = 0; edit < EDITS; edit++) times["spec edit"].push(await timeEdit(page, `edit_${edit}`));
+  await page.locator(".cm-line", { hasText: "ident" }).click();
+  await page.keyboard.press("Home");
+  for (let count = 1; count <= EDITS; count++)
+    times["spec edit"].push(await timeEdit(page, "x", `${"x".repeat(count)}ident`));
   await page.close();
 }
 await browser.close();

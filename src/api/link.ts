@@ -3,6 +3,7 @@ import type { Module } from "../model/module.js";
 import { Program } from "../model/program.js";
 import { Problems, SpecError, type Problem } from "../syntax/problem.js";
 import type { SourceText } from "../syntax/source.js";
+import { dependentsOf } from "./dependents.js";
 import { UsageError } from "./errors.js";
 import { languageOf, type FrontEnds, type Language } from "./languages.js";
 import type { Library } from "./library.js";
@@ -35,12 +36,25 @@ export function linkSpecs(
     const ids = new Set(loaded.map(({ id }) => id));
     if (library && problems.errorCount === 0 && [...ids].some((id) => library.hasSource(id))) {
       // What was built on a replaced module must be checked against its replacement.
-      const kept = library.modules.flatMap(({ id }) => (ids.has(id) ? [] : library.sources(id)));
-      const all = frontEnd.load([...kept, ...own], withLibrary(files, undefined), problems);
-      const rank = new Map(library.modules.map(({ id }, position) => [id, position]));
-      bundled = all
-        .filter(({ id }) => !ids.has(id))
-        .sort((a, b) => (rank.get(a.id) ?? 0) - (rank.get(b.id) ?? 0));
+      // With specs on the import path, an import could mean one of those, so every module is named.
+      const hasImportPath = files.list(".opn").some((path) => !own.some(({ name }) => name === path));
+      const stored = library.modules.filter(({ id }) => !ids.has(id));
+      const affected = hasImportPath ? stored.map(({ id }) => id) : dependentsOf(library, ids);
+      const sources = affected.flatMap((id) => library.sources(id));
+      const all =
+        sources.length === 0
+          ? loaded
+          : frontEnd.load(
+              [...sources, ...own],
+              withLibrary(files, hasImportPath ? undefined : library),
+              problems,
+            );
+      bundled = [
+        ...all.filter(({ id }) => !ids.has(id) && !stored.some((module) => module.id === id)),
+        ...stored.flatMap(
+          (module) => all.find(({ id }) => id === module.id) ?? (affected.includes(module.id) ? [] : module),
+        ),
+      ];
       loaded = all.filter(({ id }) => ids.has(id));
     }
     modules.push(...loaded);

@@ -14,6 +14,10 @@ export interface NamedText {
   readonly text: string;
 }
 
+export interface BundledSpec extends NamedText {
+  readonly module: string;
+}
+
 /** Everything but the specs that decides how frames are dissected. */
 export interface Settings extends DissectOptions {
   readonly decodeAs?: readonly string[];
@@ -187,7 +191,7 @@ export interface Findings {
   specProblems: readonly Problem[];
   /** A fault of the setup that has no place in a spec. */
   setupFailure: string | null;
-  bundled: readonly NamedText[];
+  bundled: readonly BundledSpec[];
   diagnostics: readonly DiagnosticGroup[];
   protocols: readonly ProtocolRow[];
   traffic: Traffic | null;

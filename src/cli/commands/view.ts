@@ -126,7 +126,9 @@ async function fileSource(path: string): Promise<Source> {
       "save it with: dissect - -w FILE",
     );
   // A file that is no capture is refused here, as the other commands refuse it.
-  for await (const _ of openCapture(path).batches()) break;
+  const batches = openCapture(path).batches()[Symbol.asyncIterator]();
+  await batches.next();
+  await batches.return?.();
   return {
     capture: { name: basename(path), size: stats?.size },
     send: async (_request, response) => {

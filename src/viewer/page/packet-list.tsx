@@ -8,9 +8,11 @@ import { stepOfKey, VirtualRows } from "./virtual-rows.js";
 const MARGIN = 120;
 const HEADINGS = ["No.", "Time", "Source", "Destination", "Protocol", "Length", "Info"];
 /** Each protocol takes the next hue as it first shows, which keeps the common ones far apart. */
-const FIRST_HUE = 215;
-const GOLDEN_ANGLE = 137.5;
 const hues = new Map<string, number>();
+const GOLDEN_RATIO = 0.618;
+/** Red and amber are left to diagnostics. */
+const LOWEST_HUE = 100;
+const HUE_RANGE = 220;
 
 export function PacketList({ viewer, status }: ViewProps & { status: Status }): JSX.Element {
   const { window, selection, filter } = viewer.state;
@@ -99,6 +101,7 @@ function whyEmpty({ progress, isLive, frames, name }: Status, filter: string): s
 }
 
 function hueOf(protocol: string): number {
-  if (!hues.has(protocol)) hues.set(protocol, FIRST_HUE + hues.size * GOLDEN_ANGLE);
+  if (!hues.has(protocol))
+    hues.set(protocol, LOWEST_HUE + HUE_RANGE * ((0.5 + hues.size * GOLDEN_RATIO) % 1));
   return hues.get(protocol) as number;
 }

@@ -40,8 +40,10 @@ export class SpecShelf {
 
   setServed(served: readonly ServedSpec[]): void {
     this.served = served;
-    for (const { name, text } of served) if (this.drafts.get(name)?.text === text) this.drafts.delete(name);
-    this.refresh();
+    const saved = served.filter(({ name, text }) => this.drafts.get(name)?.text === text);
+    for (const { name } of saved) this.drafts.delete(name);
+    if (saved.length > 0) this.changed();
+    else this.refresh();
   }
 
   /** Shows the specs as they now are, and decodes again if that changes anything. */
@@ -139,12 +141,16 @@ export class SpecShelf {
   }
 
   private send(): void {
-    const { specs, decodeAs } = this.viewer.state;
+    const { specs, bundled, decodeAs } = this.viewer.state;
+    // A bundled module is replaced as a whole, so an edit to one of its files brings the others.
+    const edited = specs.filter(({ origin, draft }) => origin === "bundled" && draft).map(({ name }) => name);
+    const modules = bundled.filter(({ name }) => edited.includes(name)).map(({ module }) => module);
+    const replaced = bundled.filter(({ module }) => modules.includes(module)).map(({ name }) => name);
     const texts = (isWanted: (file: SpecFile) => boolean): NamedText[] =>
       specs.filter(isWanted).map((file) => ({ name: file.name, text: textOf(file) }));
     const setup = {
-      entries: texts(({ origin, draft }) =>
-        origin === "bundled" ? draft !== undefined : origin !== "import",
+      entries: texts(({ origin, name }) =>
+        origin === "bundled" ? replaced.includes(name) : origin !== "import",
       ),
       imports: texts(({ origin }) => origin === "import"),
       settings: { ...this.settings, decodeAs: decodeAs.split(/\s+/).filter(Boolean) },

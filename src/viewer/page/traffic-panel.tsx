@@ -17,7 +17,7 @@ const MEASURES: Measure[] = [
 
 export function TrafficPanel({ viewer }: ViewProps): JSX.Element {
   const { traffic, filter } = viewer.state;
-  if (!traffic) return <p class="empty">No frame has a time.</p>;
+  if (!traffic) return <p class="empty">There are no frames with a time to chart.</p>;
   return (
     <div class="scrolls charts">
       {MEASURES.map((measure) => (

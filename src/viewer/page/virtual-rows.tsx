@@ -51,7 +51,7 @@ export function VirtualRows({
   useLayoutEffect(() => {
     const top = reveal * ROW_HEIGHT;
     if (reveal < 0 || height === 0) return;
-    if (top < offset - height || top > offset + 2 * height) scrollTo(top - height / 3);
+    if (top < offset - 2 * ROW_HEIGHT || top > offset + height + ROW_HEIGHT) scrollTo(top - height / 3);
     else if (top < offset) scrollTo(top);
     else if (top + ROW_HEIGHT > offset + height) scrollTo(top + ROW_HEIGHT - height);
   }, [reveal, revealKey, height === 0]);

@@ -4,7 +4,7 @@ import { FrameReader, type Observers } from "../../api/frame-reader.js";
 import { Library } from "../../api/library.js";
 import type { Specs } from "../../api/specs.js";
 import type { Demand } from "../../runtime/demand.js";
-import type { NamedText, Settings, SpecSetup } from "../messages.js";
+import type { BundledSpec, Settings, SpecSetup } from "../messages.js";
 
 /** Checked specs, with the settings under which they dissect. */
 export class Decoding {
@@ -23,10 +23,9 @@ export class Decoding {
   }
 }
 
-export function bundledSources(): NamedText[] {
+export function bundledSources(): BundledSpec[] {
   const library = new Library((offset, length) => libraryData.slice(offset, offset + length));
   return library.modules
-    .flatMap(({ id }) => library.sources(id))
-    .map(({ name, text }) => ({ name, text }))
+    .flatMap(({ id }) => library.sources(id).map(({ name, text }) => ({ name, text, module: id })))
     .sort((a, b) => a.name.localeCompare(b.name));
 }
