@@ -3,7 +3,7 @@ import { describe, expect, it } from "vitest";
 import { compile } from "wirelens";
 import { credentials, der, integer, octets, sequence } from "./asn1.js";
 import { describeConversations } from "./conversations.js";
-import { bytes, type Bytes, closedAfter, datagrams, sized, talk, toUdpPort, u32 } from "./packets.js";
+import { bytes, type Bytes, closedAfter, datagrams, sized, talk, text, toUdpPort, u32 } from "./packets.js";
 import { describePackets } from "./samples.js";
 
 const { certificate } = credentials();
@@ -43,6 +43,46 @@ describeConversations("X.509", {
     fields: ["x509af.serialNumber"],
     rows: ["07"],
     faults: ["malformed"],
+  },
+});
+
+const TIME = octets("20300101000000Z", "18");
+const verdict = (serial: string, state: Bytes) =>
+  sequence(sequence("3007 06052b0e03021a 0401aa 0401bb", integer(serial)), state, TIME);
+const STATUS_DATA = sequence(
+  der("a2", "0401cc"),
+  TIME,
+  sequence(verdict("05", "8000"), verdict("06", der("a1", TIME, der("a0", "0a0101")))),
+);
+const BASIC = sequence(STATUS_DATA, "3005 06032b6570 0302 00ff", der("a0", sequence(certificate)));
+const STATUS = sequence("0a0100", der("a0", sequence("0609 2b0601050507300101", der("04", BASIC))));
+const stapled = (status: Bytes) => bytes("16 0303", sized(2, "16", sized(3, "01", sized(3, status))));
+const STATUS_HEAD = `HTTP/1.1 200 OK\r\nContent-Type: application/ocsp-response\r\nContent-Length: ${STATUS.length}\r\n\r\n`;
+const OCSP = ["ocsp.serialNumber", "ocsp.certStatus", "ocsp.revocationReason", "x509af.serialNumber"];
+
+describeConversations("OCSP", {
+  stapled: {
+    frames: talk(443, 50005, ["<", stapled(STATUS)]),
+    fields: OCSP,
+    rows: ["05,06|0,1|1|00c0ffee"],
+  },
+  "over HTTP": {
+    frames: talk(80, 50006, ["<", text(STATUS_HEAD), STATUS]),
+    fields: OCSP,
+    rows: ["05,06|0,1|1|00c0ffee"],
+  },
+  "a cut response": {
+    frames: talk(443, 50007, ["<", stapled(STATUS.subarray(0, 12))]),
+    fields: ["ocsp.responseStatus"],
+    rows: ["0"],
+    faults: ["malformed"],
+    differs: "tshark drops the whole",
+  },
+  "an unknown status": {
+    frames: talk(443, 50008, ["<", stapled(sequence("0a0109"))]),
+    fields: ["ocsp.responseStatus"],
+    rows: ["9"],
+    faults: ["constraint"],
   },
 });
 
@@ -207,6 +247,25 @@ describeConversations("SNMP and LDAP exchanges", {
   },
 });
 
+describe("the BER module in a user's spec", () => {
+  const text = `protocol Mine; using BER;
+    pattern Level = enum long { Low = 1, High = 2 };
+    message M : Constructed {
+      Level L with Encoding{Decoder = ReadInteger};
+      long N where value < 9 with Encoding{Decoder = ReadInteger};
+    }`;
+  const decoder = compile([{ name: "mine.opn", text }]).decoder("Mine.M");
+
+  it.each([
+    ["3006 020102 020108", []],
+    ["3006 020103 020108", ["constraint"]],
+    ["3006 020102 020109", ["constraint"]],
+    ["3005 020102 020108", ["constraint"]],
+  ])("checks the enumeration, the condition and the length in %s", (hex, kinds) => {
+    expect(decoder.decode(bytes(hex)).diagnostics.map(({ kind }) => kind)).toEqual(kinds);
+  });
+});
+
 describe("asn1 fields of wirespec", () => {
   const decoderOf = (fields: string) =>
     compile([{ name: "t.wspec", text: `extern asn1 "a" { T } packet P { ${fields} }` }]).decoder("P");
@@ -227,6 +286,7 @@ describe("asn1 fields of wirespec", () => {
 
   it("has no tree for broken elements, an absent field or another encoding", () => {
     expect(treeOf("3005 0201")).toBeUndefined();
+    expect(treeOf("0480 0000")).toBeUndefined();
     const optional = decoderOf("n: u8, t: if n > 0 { asn1(T, encoding: der, length: n) }");
     expect(optional.decode(bytes("00")).toObject().t_asn1).toBeUndefined();
     expect(optional.decode(bytes("02 0500")).toObject().t_asn1.map(outline)).toEqual([5]);

@@ -74,7 +74,7 @@ export function lowerWire(
   const inside = new Set([...framed, ...pending]);
   const decoder = setting("Decoder");
   let wire = decoder
-    ? decoderWire(context, pattern, decoder, encoding, inside)
+    ? checked(decoderWire(context, pattern, decoder, encoding, inside), checksOnDecoded(context, pattern))
     : unframedWire(context, pattern, encoding, inside);
   for (const [name, unit] of [
     ["WidthForComposedType", 1],
@@ -245,6 +245,21 @@ function recordWire(
   const wire: Wire = { kind: "record", id: record.id, ...(given.length > 0 && { arguments: values }) };
   const width = own.get("WidthForComposedType");
   return width && !isSet(own, "DecodeAsUnit") ? exactly(lowerSize(width), wire) : wire;
+}
+
+/** A decoder replaces a pattern's layout, but its `where` clauses and a closed enumeration still hold. */
+function checksOnDecoded(context: Context, pattern: ast.Pattern): Check[] {
+  if (pattern.kind === "constrained") {
+    const own = lowerChecks(about(context, typeOfPattern(context, pattern.operand)), pattern.constraint);
+    return [...checksOnDecoded(context, pattern.operand), ...own];
+  }
+  if (pattern.kind !== "reference") return [];
+  const resolved = resolveReference(context, pattern);
+  if (!("pattern" in resolved) || resolved.pattern.kind !== "enum" || resolved.pattern.open) return [];
+  const type = typeOfPattern(context, pattern);
+  const test = lowerPattern(nestedScope(context), pattern, type).pattern;
+  const condition: Expr = { kind: "is", operand: { kind: "subject", type }, pattern: test, type: BOOL };
+  return [{ condition, message: `a value of ${quote(pattern.span)}`, at: placeOf(pattern.span) }];
 }
 
 /** Decodes with a function of the spec: from the stream, or from the value of `SourcePattern`. */
