@@ -22,7 +22,7 @@ function readLong(data: Uint8Array, at: number, skip: number, width: number): nu
 }
 
 /** Little-endian, up to 53 bits. A last group of fewer than eight bits is the most significant. */
-export function readLittle(data: Uint8Array, origin: number, bit: number, width: number): number {
+function readLittle(data: Uint8Array, origin: number, bit: number, width: number): number {
   let value = 0;
   for (let done = 0, weight = 1; done < width; done += 8, weight *= 256) {
     value += readUnsigned(data, origin, bit + done, Math.min(8, width - done)) * weight;

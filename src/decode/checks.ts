@@ -2,6 +2,7 @@ import { Bytes } from "../interpret/bytes.js";
 import { SpecFault } from "../interpret/host.js";
 import type { Value } from "../interpret/value.js";
 import type { Check } from "../model/wire.js";
+import { toHex } from "../primitives/hex.js";
 import { wireNode, type WireNode } from "./node.js";
 import type { Scope } from "./scope.js";
 import { ABSENT, FAILED, OK, START, type Tape } from "./tape.js";
@@ -29,10 +30,8 @@ const LONGEST_QUOTE = 24;
 function foundText(found: Value): string {
   if (typeof found === "string") return `, found ${JSON.stringify(found.slice(0, LONGEST_QUOTE))}`;
   if (found instanceof Bytes) {
-    const digits = Array.from(found.view().subarray(0, LONGEST_QUOTE), (byte) =>
-      byte.toString(16).padStart(2, "0"),
-    );
-    return `, found ${found.length} bytes: ${digits.join("")}${found.length > LONGEST_QUOTE ? "…" : ""}`;
+    const digits = toHex(found.view().subarray(0, LONGEST_QUOTE));
+    return `, found ${found.length} bytes: ${digits}${found.length > LONGEST_QUOTE ? "…" : ""}`;
   }
   return typeof found === "object" || found === undefined || typeof found === "function"
     ? ""

@@ -1,4 +1,5 @@
 import type { DiagnosticLevel } from "../model/wire.js";
+import { counted } from "../syntax/counted.js";
 import type { Place } from "../syntax/source.js";
 
 export interface Diagnostic {
@@ -30,6 +31,5 @@ export function prefixPaths(
 }
 
 export function sizeText(bits: number): string {
-  const [count, unit] = bits % 8 === 0 ? [bits / 8, "byte"] : [bits, "bit"];
-  return `${count} ${unit}${count === 1 ? "" : "s"}`;
+  return bits % 8 === 0 ? counted(bits / 8, "byte") : counted(bits, "bit");
 }

@@ -18,7 +18,7 @@ export const OCTETS = 1;
 /** Any other field. */
 export const NODE = 2;
 export const TEST = 3;
-export const SEEK = 4;
+const SEEK = 4;
 export const BRANCH = 5;
 
 /** A check, or a fixed-size field with checks inside it, which is then decoded in full. */
@@ -186,7 +186,8 @@ class Planner {
       });
       run.bits += size.bits;
       run.slots.push(slot);
-      if (size.checked) run.tests.push(Object.assign(new Test(run.bits, slot), { node, condition: this.innerChecks(slot) }));
+      if (size.checked)
+        run.tests.push(Object.assign(new Test(run.bits, slot), { node, condition: this.innerChecks(slot) }));
     } else this.readVariable(slot, bare);
     this.check(checks, slot, true);
   }
@@ -194,7 +195,9 @@ class Planner {
   /** All the checks of a record in a run as one condition on the run, so that it is decoded only if one fails. */
   private innerChecks({ wire, cell, offset }: Slot): Condition | null {
     const operations = wire?.kind === "record" ? this.layout.scope.engine.layout(wire.id).operations : [];
-    const conditions = operations.flatMap(({ tests }) => tests.map(({ condition }) => condition?.within(cell, offset) ?? null));
+    const conditions = operations.flatMap(({ tests }) =>
+      tests.map(({ condition }) => condition?.within(cell, offset) ?? null),
+    );
     return conditions.length === 0 ? null : conditions.reduce((a, b) => a && b && a.and(b));
   }
 

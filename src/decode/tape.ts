@@ -51,7 +51,7 @@ export interface Checkpoint {
 const NO_DATA = new Uint8Array(0);
 export const FRAME_LABEL = "frame";
 /** Stands in a record's cache for a field that a spec has set to `nothing`. */
-export const CLEARED: Value = [];
+const CLEARED: Value = [];
 
 /** The entries of one frame or message, and the position of the decoder that writes them. */
 export class Tape implements Backing {

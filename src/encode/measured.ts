@@ -2,6 +2,7 @@ import type { Value } from "../interpret/value.js";
 import type { Expr } from "../model/expression.js";
 import type { ListWire, SizedWire } from "../model/wire.js";
 import { sizeText } from "../decode/diagnostic.js";
+import { counted } from "../syntax/counted.js";
 import { givenBytes } from "./given.js";
 import { Unfit, describeGiven } from "./refusal.js";
 import type { Slot, WireWriter } from "./wire-writer.js";
@@ -28,12 +29,14 @@ export function writeList(wire: ListWire, slot: Slot, wires: WireWriter): Value 
       given: element ?? undefined,
     }),
   );
-  if (count) measure(count, { amount: BigInt(elements.length), start, describe: elementsText }, slot, wires);
+  if (count)
+    measure(
+      count,
+      { amount: BigInt(elements.length), start, describe: (count) => counted(count, "element") },
+      slot,
+      wires,
+    );
   return values;
-}
-
-function elementsText(count: number): string {
-  return `${count} element${count === 1 ? "" : "s"}`;
 }
 
 export function writeSized({ inner, bits, fit, tolerant }: SizedWire, slot: Slot, wires: WireWriter): Value {

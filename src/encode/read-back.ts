@@ -3,6 +3,7 @@ import { valuesEqual } from "../interpret/equality.js";
 import { Struct } from "../interpret/struct.js";
 import type { Value } from "../interpret/value.js";
 import { toHex } from "../primitives/hex.js";
+import { counted } from "../syntax/counted.js";
 import type { EncodeProblem } from "./refusal.js";
 
 const SHOWN_BYTES = 24;
@@ -41,7 +42,7 @@ function describe(value: Value): string {
   if (value instanceof Bytes) {
     return `"${toHex(value.data, value.start, Math.min(value.end, value.start + SHOWN_BYTES))}${value.length > SHOWN_BYTES ? "…" : ""}"`;
   }
-  if (Array.isArray(value)) return `${value.length} element${value.length === 1 ? "" : "s"}`;
+  if (Array.isArray(value)) return counted(value.length, "element");
   if (value instanceof Struct) return value.shape.def.name;
   return value === undefined ? "absent" : typeof value === "string" ? JSON.stringify(value) : String(value);
 }

@@ -1,5 +1,6 @@
 import type { Bytes } from "../interpret/bytes.js";
 import { ipv4Text, ipv6Text } from "../primitives/address-text.js";
+import { toHex } from "../primitives/hex.js";
 import type { Span } from "../syntax/source.js";
 import { ParseFailure } from "../syntax/tokens.js";
 import { collector, mapped, quoted, valuesOf, type Feed, type Operand } from "./operand.js";
@@ -87,8 +88,7 @@ const TEXT_FORMS: Partial<Record<Domain, (value: Scalar) => string>> = {
   string: String,
   ipv4: (address) => ipv4Text(bytesOfInteger(address as number, 4).data, 0),
   ipv6: (address) => ipv6Text((address as Bytes).data, (address as Bytes).start),
-  mac: (address) =>
-    Array.from((address as Bytes).view(), (byte) => byte.toString(16).padStart(2, "0")).join(":"),
+  mac: (address) => toHex((address as Bytes).data, (address as Bytes).start, (address as Bytes).end, ":"),
 };
 
 function asText(operand: Operand): Result | undefined {

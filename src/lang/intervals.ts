@@ -36,7 +36,7 @@ export function hull(set: Intervals): readonly [low: bigint, high: bigint] {
   return [set[0][0], set[set.length - 1][1]];
 }
 
-export function floorDivide(dividend: bigint, divisor: bigint): bigint {
+function floorDivide(dividend: bigint, divisor: bigint): bigint {
   const quotient = dividend / divisor;
   return dividend % divisor !== 0n && dividend < 0n !== divisor < 0n ? quotient - 1n : quotient;
 }

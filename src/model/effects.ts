@@ -28,7 +28,7 @@ const VALUE_METHODS = new Set(["ToString", "Equals", "GetHashCode"]);
 const COMPLAINS = /^(Report|ValidationCheck|ErrorCodeIf|Reassemble)/;
 const SPEAKS = /^(DispatchLog|Log|Flush|Indent|Unindent)/;
 
-export function literalText(expr: Expr | undefined): string | undefined {
+function literalText(expr: Expr | undefined): string | undefined {
   if (expr?.kind === "convert") return literalText(expr.operand);
   return expr?.kind === "literal" && typeof expr.value === "string" ? expr.value : undefined;
 }

@@ -1,6 +1,6 @@
 import type { Place } from "../syntax/source.js";
 import type { Expr } from "./expression.js";
-import type { Id, Integer, Type } from "./type.js";
+import type { Id, Type } from "./type.js";
 
 export type ByteOrder = "big" | "little";
 export type TextEncoding =
@@ -110,10 +110,4 @@ export interface ChecksumDef {
   /** For an internet checksum that must make its whole record sum to zero: the byte order of its field. */
   zeroSum?: ByteOrder;
   at: Place;
-}
-
-/** Inclusive bounds. */
-export interface IntegerRange {
-  low: Integer;
-  high: Integer;
 }

@@ -20,7 +20,7 @@ export function parseHostPort(text: string): HostPort {
   return { host: parts[1] ?? (parts[2] || LOOPBACK), port: Number(parts[3]) };
 }
 
-export function formatHostPort(host: string, port: number): string {
+function formatHostPort(host: string, port: number): string {
   return isIPv6(host) ? `[${host}]:${port}` : `${host}:${port}`;
 }
 

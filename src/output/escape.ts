@@ -1,4 +1,4 @@
-import { toHex as hexOfRange } from "../primitives/hex.js";
+import { toHex } from "../primitives/hex.js";
 
 /** C0 and C1 controls, line separators, and the marks that reorder text on a screen. */
 const UNSAFE = /[\p{Cc}\u061c\u200e\u200f\u2028-\u202e\u2066-\u2069]/gu;
@@ -30,10 +30,6 @@ export function toJson(value: unknown, indent?: number): string {
 /** Escapes what JSON allows in a string and a terminal would obey. */
 export function escapeInJson(json: string): string {
   return json.replace(UNSAFE, (char) => (char === "\n" ? char : `\\u${hex(char.charCodeAt(0), 4)}`));
-}
-
-export function toHex(bytes: Uint8Array): string {
-  return hexOfRange(bytes, 0, bytes.length);
 }
 
 function replaceInJson(this: Record<string, unknown>, key: string, value: unknown): unknown {

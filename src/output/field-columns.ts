@@ -86,11 +86,6 @@ export class ValueColumn implements FieldColumn {
   };
 }
 
-export const DERIVED_COLUMNS = [
-  "frame.time",
-  ...["No.", "Time", "Source", "Destination", "Protocol", "Length", "Info"].map((name) => `_ws.col.${name}`),
-];
-
 /** Columns that are text about a frame rather than a field's values, or that have a faster way to their text. */
 export function derivedColumn(
   name: string,

@@ -29,10 +29,6 @@ export class Style {
     }
   }
 
-  get isEnumeration(): boolean {
-    return this.literals !== null;
-  }
-
   literalOf(value: number | bigint): string | undefined {
     return this.literals?.get(typeof value === "number" ? value : String(value));
   }

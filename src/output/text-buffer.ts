@@ -19,7 +19,7 @@ export function decodeUtf8(data: Uint8Array, start: number, end: number): string
 /** Two characters each, in the order of a little-endian store. */
 const DECIMAL_PAIRS = new Uint16Array(100);
 export const HEX_PAIRS = new Uint16Array(256);
-export const HEX_DIGITS = encoder.encode("0123456789abcdef");
+const HEX_DIGITS = encoder.encode("0123456789abcdef");
 for (let n = 0; n < 100; n++) DECIMAL_PAIRS[n] = (ZERO + ((n / 10) | 0)) | ((ZERO + (n % 10)) << 8);
 for (let n = 0; n < 256; n++) HEX_PAIRS[n] = HEX_DIGITS[n >> 4] | (HEX_DIGITS[n & 15] << 8);
 
@@ -205,7 +205,7 @@ export class TextBuffer {
   }
 }
 
-export function countDigits(value: number): number {
+function countDigits(value: number): number {
   if (value < 1e4) return value < 100 ? (value < 10 ? 1 : 2) : value < 1e3 ? 3 : 4;
   if (value < 1e8) return value < 1e6 ? (value < 1e5 ? 5 : 6) : value < 1e7 ? 7 : 8;
   return value < 1e9 ? 9 : 10;

@@ -1,6 +1,6 @@
 const PAIRS = Array.from({ length: 256 }, (_, byte) => byte.toString(16).padStart(2, "0"));
 
-export function toHex(data: Uint8Array, start: number, end: number, separator = ""): string {
+export function toHex(data: Uint8Array, start = 0, end = data.length, separator = ""): string {
   if (start >= end) return "";
   let text = PAIRS[data[start]];
   for (let at = start + 1; at < end; at++) text += separator + PAIRS[data[at]];

@@ -64,7 +64,7 @@ export class RecordCatalogue {
   }
 }
 
-export function isKind({ id, bases }: RecordOutline, kind: Id): boolean {
+function isKind({ id, bases }: RecordOutline, kind: Id): boolean {
   return id === kind || (bases?.includes(kind) ?? false);
 }
 

@@ -1,4 +1,5 @@
 import { Bytes } from "../interpret/bytes.js";
+import { fromHex, toHex } from "../primitives/hex.js";
 
 const LINE = /^(\w+) ((?:[\da-f]{2})+) ((?:[\da-f]{2})+)\s*$/gim;
 
@@ -17,8 +18,8 @@ export class KeyLog {
 
   find(label: string, key: Bytes): Bytes | undefined {
     if (this.isEmpty) return undefined;
-    const digits = Array.from(key.view(), (byte) => byte.toString(16).padStart(2, "0")).join("");
-    const pairs = this.secrets.get(`${label} ${digits}`)?.match(/../g);
-    return pairs ? Bytes.of(Uint8Array.from(pairs, (pair) => parseInt(pair, 16))) : undefined;
+    const digits = this.secrets.get(`${label} ${toHex(key.data, key.start, key.end)}`);
+    const secret = digits && fromHex(digits);
+    return secret ? Bytes.of(secret) : undefined;
   }
 }

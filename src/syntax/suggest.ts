@@ -1,5 +1,5 @@
 /** The candidates closest to a misspelt name, best first. */
-export function nearestNames(name: string, candidates: Iterable<string>, most = 3): string[] {
+function nearestNames(name: string, candidates: Iterable<string>, most = 3): string[] {
   const wanted = name.toLowerCase();
   const reach = Math.max(2, Math.floor(wanted.length / 3));
   const near: [distance: number, name: string][] = [];

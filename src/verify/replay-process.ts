@@ -2,6 +2,7 @@ import { Bytes } from "../interpret/bytes.js";
 import { SpecFault } from "../interpret/host.js";
 import type { Value } from "../interpret/value.js";
 import type { ProcessDef } from "../model/process.js";
+import { toHex } from "../primitives/hex.js";
 import {
   Exit,
   type Message,
@@ -224,7 +225,7 @@ class Search {
 }
 
 function excerpt(bytes: Uint8Array): string {
-  const hex = Array.from(bytes.subarray(0, 16), (byte) => byte.toString(16).padStart(2, "0")).join("");
+  const hex = toHex(bytes.subarray(0, 16));
   return bytes.length > 16 ? `${hex}…` : hex || "(none)";
 }
 

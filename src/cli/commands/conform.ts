@@ -3,11 +3,11 @@ import { UsageError } from "../../api/errors.js";
 import { openCapture } from "../../node/open-capture.js";
 import { stderr, stdout } from "../../node/output-file.js";
 import { escapeControls, toJson } from "../../output/escape.js";
+import { counted } from "../../syntax/counted.js";
 import { judgeConversation, type Replay } from "../../verify/conversation.js";
 import { defineCommand, EXIT_DONE, EXIT_FINDINGS } from "../command.js";
 import { choosePlayer } from "../players/choose.js";
 import { parameterNames, CONFORM_FLAGS } from "../players/flags.js";
-import { counted } from "../players/counted.js";
 import type { ConformContext } from "../players/player.js";
 import { loadFlaggedSpecs } from "../spec-flags.js";
 

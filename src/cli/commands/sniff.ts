@@ -6,6 +6,7 @@ import { listInterfaces } from "../../node/live/interfaces.js";
 import { sniff, type SniffStatistics } from "../../node/live/sniff.js";
 import { stderr, stdout } from "../../node/output-file.js";
 import { escapeControls } from "../../output/escape.js";
+import { counted } from "../../syntax/counted.js";
 import { parseCount } from "../arguments.js";
 import { defineCommand, EXIT_DONE } from "../command.js";
 import { OUTPUT_FLAGS, printOptionsOf } from "../dissect/flags.js";
@@ -133,5 +134,5 @@ function ringOf(texts: readonly string[], path: string | undefined): Ring | unde
 function describeCounts({ received, dropped, droppedByKernel }: SniffStatistics): string {
   const kernel =
     droppedByKernel === undefined ? "kernel drops unknown" : `${droppedByKernel} dropped by the kernel`;
-  return `${received} ${received === 1 ? "frame" : "frames"} received, ${dropped} dropped by wirelens, ${kernel}`;
+  return `${counted(received, "frame")} received, ${dropped} dropped by wirelens, ${kernel}`;
 }

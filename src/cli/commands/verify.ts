@@ -7,11 +7,11 @@ import { isEventMachine } from "../../model/event-machine.js";
 import type { BehaviourDef } from "../../model/module.js";
 import { OutputFile, stdout } from "../../node/output-file.js";
 import { escapeControls, toJson } from "../../output/escape.js";
+import { counted } from "../../syntax/counted.js";
 import { channelMachineDiagram, eventMachineDiagram, toMermaid, type Diagram } from "../../verify/diagram.js";
 import type { VerifyResult } from "../../verify/verify-machine.js";
 import { parseCount } from "../arguments.js";
 import { defineCommand, EXIT_DONE, EXIT_FINDINGS } from "../command.js";
-import { counted } from "../players/counted.js";
 import { loadFlaggedSpecs, SPEC_FLAGS } from "../spec-flags.js";
 
 const LARGEST_BOUND = 2 ** 31;

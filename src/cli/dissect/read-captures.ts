@@ -3,6 +3,7 @@ import { CaptureError, type Capture } from "../../capture/capture.js";
 import { stderr } from "../../node/output-file.js";
 import type { Frame } from "../../runtime/frame.js";
 import type { Evictions } from "../../runtime/network.js";
+import { counted } from "../../syntax/counted.js";
 import { Progress } from "../progress.js";
 import { reportError } from "../run-command.js";
 import { tuneHeap } from "./heap-tuning.js";
@@ -68,12 +69,12 @@ export async function readCaptures(
 
 function reportEvictions({ flows, idleFlows, streams, holes, messages, fragments, bytes }: Evictions): void {
   const losses = [
-    flows > 0 && `${flows} conversations (--max-flows)`,
-    idleFlows > 0 && `${idleFlows} idle conversations (--max-idle-seconds)`,
-    holes > 0 && `${holes} holes in streams, now gaps (--max-hole-bytes, --max-hole-seconds)`,
-    streams > 0 && `${streams} streams (--max-total-bytes)`,
-    messages > 0 && `${messages} messages (--max-flow-bytes)`,
-    fragments > 0 && `${fragments} sets of fragments (--max-fragment-seconds)`,
+    flows > 0 && `${counted(flows, "conversation")} (--max-flows)`,
+    idleFlows > 0 && `${counted(idleFlows, "idle conversation")} (--max-idle-seconds)`,
+    holes > 0 && `${counted(holes, "hole")} in streams (--max-hole-bytes, --max-hole-seconds)`,
+    streams > 0 && `${counted(streams, "stream")} (--max-total-bytes)`,
+    messages > 0 && `${counted(messages, "message")} (--max-flow-bytes)`,
+    fragments > 0 && `${counted(fragments, "set")} of fragments (--max-fragment-seconds)`,
   ].filter(Boolean);
   if (losses.length > 0)
     stderr.line(

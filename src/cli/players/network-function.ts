@@ -6,11 +6,11 @@ import { FrameRecorder } from "../../node/frame-recorder.js";
 import { openCapture } from "../../node/open-capture.js";
 import { stderr } from "../../node/output-file.js";
 import { readText } from "../../node/read-file.js";
+import { counted } from "../../syntax/counted.js";
 import type { FramePlace, Violation } from "../../verify/forwarding/violation.js";
 import { parsePair } from "../arguments.js";
 import { EXIT_DONE, EXIT_FINDINGS } from "../command.js";
 import { type ConformOptions, parseSeconds, type RunOptions } from "./flags.js";
-import { counted } from "./counted.js";
 import type { Player } from "./player.js";
 
 const HEADLINES: Record<Violation["kind"], string> = {

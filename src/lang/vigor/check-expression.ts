@@ -1,3 +1,4 @@
+import { counted } from "../../syntax/counted.js";
 import type { Problems } from "../../syntax/problem.js";
 import type { Span } from "../../syntax/source.js";
 import { didYouMean } from "../../syntax/suggest.js";
@@ -213,8 +214,7 @@ export class ExpressionChecker {
   }
 
   private checkCount({ span }: ast.Call, name: string, wanted: number, given: number): void {
-    if (given !== wanted)
-      this.refuse(span, `${name} takes ${wanted} argument${wanted === 1 ? "" : "s"}, not ${given}`);
+    if (given !== wanted) this.refuse(span, `${name} takes ${counted(wanted, "argument")}, not ${given}`);
   }
 
   private header(call: ast.Call, name: string): Type {

@@ -20,7 +20,7 @@ export interface Declarations {
   readonly records: Map<string, readonly string[]>;
 }
 
-export function noDeclarations(): Declarations {
+function noDeclarations(): Declarations {
   return { states: new Map(), records: new Map() };
 }
 

@@ -41,7 +41,7 @@ function checkFields(problems: Problems, members: readonly Member[], followed: b
 }
 
 /** The widths that a member of a bit group can have. */
-export function packedWidths(type: Type): number[] | undefined {
+function packedWidths(type: Type): number[] | undefined {
   if (type.kind === "integer" && type.packed) return [type.bits];
   if (type.kind !== "match") return undefined;
   const widths = type.cases.map(({ body }) => packedWidths(body));

@@ -1,6 +1,7 @@
 import { Bytes } from "../../interpret/bytes.js";
 import { narrow, type Value } from "../../interpret/value.js";
 import type { DataField, DataType, EventMachineDef, StateField } from "../../model/event-machine.js";
+import { toHex } from "../../primitives/hex.js";
 import { didYouMean } from "../../syntax/suggest.js";
 import type { Machines, MachineValue } from "./machines.js";
 
@@ -140,8 +141,7 @@ function asBytes(data: unknown): Uint8Array | undefined {
 export function dataToJson(data: unknown): string {
   return JSON.stringify(data, function (this: Record<string, unknown>, key: string): unknown {
     const item = this[key];
-    if (item instanceof Uint8Array)
-      return Array.from(item, (byte) => byte.toString(16).padStart(2, "0")).join("");
+    if (item instanceof Uint8Array) return toHex(item);
     return typeof item === "bigint" ? String(item) : item;
   });
 }

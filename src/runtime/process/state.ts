@@ -54,7 +54,7 @@ export class HostValue extends Opaque {
 }
 
 /** The C library functions that a process has without a host. */
-export const BUILT_IN: ReadonlySet<string> = new Set(["printf", "exit"]);
+const BUILT_IN: ReadonlySet<string> = new Set(["printf", "exit"]);
 
 /** A process's variables, and the three ways in which they move on. Who calls these decides about time. */
 export class ProcessState extends Opaque {

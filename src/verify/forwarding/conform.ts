@@ -22,7 +22,7 @@ export interface ConformCounts {
   violations: number;
 }
 
-export const DEFAULT_WINDOW_SECONDS = 0.1;
+const DEFAULT_WINDOW_SECONDS = 0.1;
 
 /** The violations in a network function's traffic, as they are found. Memory follows the window, not the captures. */
 export class Conformance implements AsyncIterable<Violation> {

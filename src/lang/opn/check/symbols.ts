@@ -148,8 +148,6 @@ export type OpnSymbol =
   | ScenarioSymbol
   | ValueSymbol;
 
-export type SymbolOf<Kind> = Extract<OpnSymbol, { kind: Kind }>;
-
 export function hasModifier(declaration: ast.Declaration, modifier: string): boolean {
   return declaration.modifiers.includes(modifier);
 }

@@ -92,7 +92,7 @@ function alwaysLeaves(statement: Stmt): boolean {
 }
 
 /** Declares parameters as the first locals, and gives the checks of their patterns. */
-export function declareParameters(
+function declareParameters(
   context: Context,
   parameters: readonly ast.Parameter[],
   types: FunctionDef["result"][],
