@@ -2,7 +2,7 @@ import type { Findings, Request } from "../messages.js";
 import { bundledSources } from "./decoding.js";
 import { Session } from "./session.js";
 
-/** Frames that arrive one by one are taken together, so that the page is not redrawn for each. */
+/** Live frames that arrive one by one are taken together, so that the page is not redrawn for each. */
 const GATHER_MILLISECONDS = 50;
 
 const send = (findings: Partial<Findings>): void => postMessage(findings);
@@ -18,7 +18,10 @@ function stepSoon(): void {
   isStepping = true;
 }
 
-const session = new Session(send, () => (gathering ??= setTimeout(stepSoon, GATHER_MILLISECONDS)));
+const session = new Session(send, (isLive) => {
+  if (isLive) gathering ??= setTimeout(stepSoon, GATHER_MILLISECONDS);
+  else stepSoon();
+});
 
 function guarded(action: () => void): void {
   try {

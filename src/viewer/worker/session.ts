@@ -10,7 +10,7 @@ import { trafficOf } from "./traffic.js";
 
 /** The longest that a request waits for a pass. */
 const SLICE_MILLISECONDS = 12;
-const LIST_INTERVAL = 100;
+const LIST_INTERVAL = 200;
 const REPORT_INTERVAL = 500;
 
 /** What is worked out from one capture under one set of specs. */
@@ -40,7 +40,7 @@ export class Session {
   /** `onFrames` is called when `step` has new frames to work on. */
   constructor(
     private readonly send: (findings: Partial<Findings>) => void,
-    private readonly onFrames: () => void,
+    private readonly onFrames: (isLive: boolean) => void,
   ) {}
 
   /** Returns whether `step` has work from it. */
@@ -138,7 +138,7 @@ export class Session {
     this.work = undefined;
     this.selected = 0;
     this.mayBeLost = true;
-    const intake = new Intake(source, this.onFrames);
+    const intake: Intake = new Intake(source, () => this.onFrames(intake.store.isLive));
     this.restart(intake, decoding);
     this.send({ selection: null, detail: null, conversation: null });
     void intake.read(decoding.settings.limits);
@@ -235,7 +235,8 @@ export class Session {
     const now = performance.now();
     const { shown, trace } = work;
     if (!isBusy || now >= this.nextList) {
-      this.nextList = now + LIST_INTERVAL;
+      // The first rows do not wait for their turn.
+      if (shown.rowCount > 0) this.nextList = now + LIST_INTERVAL;
       const selection =
         this.selected === 0 ? null : { number: this.selected, row: shown.rowOf(this.selected) };
       this.send({
