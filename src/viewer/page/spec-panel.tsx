@@ -33,7 +33,7 @@ export function SpecPanel({ viewer }: ViewProps): JSX.Element {
                 <optgroup key={origin} label={label}>
                   {files.map(({ name, draft }) => (
                     <option key={name} value={name}>
-                      {draft && origin !== "page" ? `${name} (edited)` : name}
+                      {`${draft && origin !== "page" ? "• " : ""}${name.replace(/^(.*)\/(.*)$/, "$2, in $1/")}`}
                     </option>
                   ))}
                 </optgroup>

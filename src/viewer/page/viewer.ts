@@ -45,7 +45,11 @@ export class Viewer {
   connect(): void {
     this.set({ isConnecting: true });
     const events = new EventSource("state");
-    events.onerror = (): void => this.set({ notice: SERVER_GONE, isConnecting: false });
+    events.onerror = (): void => {
+      // A server that starts again has a new token, so there is nothing to retry.
+      events.close();
+      this.set({ notice: SERVER_GONE, isConnecting: false });
+    };
     events.onmessage = ({ data }: MessageEvent<string>): void => {
       const { capture, specs, settings, workspace, notice } = JSON.parse(data) as ServerState;
       this.set({ notice });
