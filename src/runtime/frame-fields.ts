@@ -1,4 +1,5 @@
 import { NONE } from "../capture/batch.js";
+import type { Bytes } from "../interpret/bytes.js";
 import { narrow, type Value } from "../interpret/value.js";
 import type { Display } from "../model/record.js";
 import { BYTES, STRING, unsigned, type Type } from "../model/type.js";
@@ -68,11 +69,11 @@ function protocols(frame: Frame): string {
   return parts.join(":");
 }
 
-function undecoded(frame: Frame): Value[] {
+function undecoded(frame: Frame): Bytes[] {
   const indices = Array.from({ length: frame.layerCount }, (_, index) => index);
   return indices
     .filter((index) => frame.layerName(index) === "data")
-    .map((index) => frame.layer(index).get(0));
+    .map((index) => frame.layer(index).get(0) as Bytes);
 }
 
 const FIELDS = [
@@ -96,6 +97,13 @@ const FIELDS = [
   new FrameField("frame.protocols", STRING, protocols, undefined, "layers"),
   new FrameField("data", BYTES, undecoded, undefined, "layers"),
   new FrameField("data.data", BYTES, undecoded, undefined, "layers"),
+  new FrameField(
+    "data.len",
+    COUNT,
+    (frame) => undecoded(frame).map(({ length }) => length),
+    undefined,
+    "layers",
+  ),
   new FrameField(
     "diagnostic",
     STRING,

@@ -114,6 +114,11 @@ describe.each(["opn", "rflx", "wspec", "ap"])("a type of a .%s spec", (extension
   });
 });
 
+it("gives a payload that no type claims as data", () => {
+  const frame = compile([]).cursor().push(packet.ethernet(0x1234, "aabbcc"));
+  expect(["data.data", "data.len"].map((name) => frame.text(name))).toEqual(["aabbcc", "3"]);
+});
+
 describe("a protocol in plain OPN", () => {
   const chat = `protocol Chat with BinaryEncodingDefaults{Endian = Endian.Big};
     using Utility; using UDP;
@@ -164,6 +169,7 @@ describe("a frame that the snap length cuts anywhere", () => {
   it.each([
     ["DNS", toUdpPort(53, question)],
     ["TCP", connection(81).client.send("", packet.SYN, "020405b4")],
+    ["an echo", packet.overIPv4(1, "0800 0000 1234 0001")],
     ["neighbour discovery", packet.overIPv6(58, solicitation)],
   ])("%s is only truncated, and its summary invents nothing", async (_, whole) => {
     for (let size = 1; size < whole.length; size++) {
