@@ -8,26 +8,24 @@ import { build } from "esbuild";
 export const VIEWER_PAGE = "dist/viewer/index.html";
 const ICON = `<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 16 16" fill="none" stroke="#1a62d6" stroke-width="2"><circle cx="8" cy="8" r="5"/><path d="M0 8h16"/></svg>`;
 
-/** Compressed, the bundled library makes a page that is far smaller, and sooner parsed and built. */
 const packedLibrary = {
   name: "packed-library",
   setup(plugin) {
-    plugin.onResolve({ filter: /^#library-data$/ }, () => ({ path: "library", namespace: "packed" }));
-    plugin.onLoad({ filter: /^library$/, namespace: "packed" }, () => ({
-      resolveDir: "src/viewer/worker",
-      contents: `import { unpackText } from "./unpack-text.js";
-export default unpackText("${deflateRawSync(fs.readFileSync("dist/library.txt"), { level: 4 }).toString("base64")}");`,
+    const packed = deflateRawSync(fs.readFileSync("dist/library.txt")).toString("base64");
+    plugin.initialOptions.define = { PACKED_LIBRARY: JSON.stringify(packed) };
+    plugin.onResolve({ filter: /^#library-data$/ }, () => ({
+      path: path.resolve("src/viewer/worker/packed-library.ts"),
     }));
   },
 };
 
-async function bundle(entry) {
+async function bundle(entry, plugins = []) {
   const { outputFiles } = await build({
     entryPoints: [`src/viewer/${entry}`],
     bundle: true,
     write: false,
     minify: true,
-    plugins: [packedLibrary],
+    plugins,
     target: "es2022",
     logLevel: "warning",
   });
@@ -39,9 +37,11 @@ const hashOf = (text) => `'sha256-${createHash("sha256").update(text).digest("ba
 
 /** The bundled library must have been built. */
 export async function buildViewer() {
-  const [page, worker, style] = await Promise.all(
-    ["page/main.tsx", "worker/main.ts", "page/styles/index.css"].map(bundle),
-  );
+  const [page, worker, style] = await Promise.all([
+    bundle("page/main.tsx"),
+    bundle("worker/main.ts", [packedLibrary]),
+    bundle("page/styles/index.css"),
+  ]);
   const policy = [
     "default-src 'none'",
     `script-src ${hashOf(page)}`,

@@ -1,5 +1,6 @@
 import type { Findings, Request } from "../messages.js";
 import { bundledSources } from "./decoding.js";
+import { unpackLibrary } from "./packed-library.js";
 import { Session } from "./session.js";
 
 /** Live frames that arrive one by one are taken together, so that the page is not redrawn for each. */
@@ -23,19 +24,16 @@ const session = new Session(send, (isLive) => {
   else stepSoon();
 });
 
-function guarded(action: () => void): void {
+slices.port1.onmessage = (): void => {
+  isStepping = false;
   try {
-    action();
+    if (session.step()) stepSoon();
   } catch (error) {
     session.fail(error);
   }
-}
-
-slices.port1.onmessage = (): void => {
-  isStepping = false;
-  guarded(() => session.step() && stepSoon());
 };
-addEventListener("message", ({ data }: MessageEvent<Request>) =>
-  guarded(() => session.handle(data) && stepSoon()),
-);
-send({ bundled: bundledSources() });
+// Requests wait for the library, in their order.
+const ready = unpackLibrary().then(() => send({ bundled: bundledSources() }));
+addEventListener("message", ({ data }: MessageEvent<Request>) => {
+  ready.then(() => session.handle(data) && stepSoon()).catch((error: unknown) => session.fail(error));
+});
