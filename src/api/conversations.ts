@@ -56,6 +56,7 @@ export async function* readConversations(
 
 /** In a tunnel the innermost packet counts. A packet that an error report quotes does not. */
 function segmentOf(frame: Frame, handles: ReadonlyMap<string, FieldHandle>): Segment | undefined {
+  frame.unfold();
   const layers = frame.layers.slice(0, frame.layerCount);
   const top = layers.findLastIndex((_, index) => ["tcp", "udp"].includes(frame.layerName(index)));
   if (top < 0 || layers[top].quoted || frame.addressedLayer(top) < 0) return undefined;

@@ -17,6 +17,7 @@ export function layerFeed(
   headerOnly: boolean,
 ): Feed<Value> {
   return (visit) => (frame) => {
+    frame.unfold();
     const single = Object.assign(new Frame(frame.engine, frame.tape), frame, { layerCount: 1 });
     const counts = new Map<string, number>();
     const found: [number: number, value: Value][] = [];

@@ -88,6 +88,7 @@ export class Frame {
     return this.tape.diagnostics;
   }
 
+  /** A pruned frame that took a shortcut has no layers until this is called. */
   unfold(): void {
     const { shortcut, tape } = this;
     if (shortcut === null || this.layerCount > 0) return;

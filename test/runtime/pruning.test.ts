@@ -28,6 +28,19 @@ it.each(NAMES)("gives the same %s when nothing else is asked for", (name) => {
   expect(textsOf(demo, [name], true)).toEqual(expected);
 });
 
+it.each(["ip.src#1 == 192.0.2.1", "udp contains 00:35", "len(icmp) > 8", "eth[12:2] == 08:06"])(
+  "selects the same frames with %s when frames repeat",
+  (filter) => {
+    const selected = (demand: object) => {
+      const cursor = specs.cursor({ filter, ...demand });
+      return [...demo, ...demo].map((data) => cursor.push(data) !== null);
+    };
+    const expected = selected({ diagnostics: true });
+    expect(expected).toContain(true);
+    expect(selected({ fields: [] })).toEqual(expected);
+  },
+);
+
 it("gives the same values pruned and unpruned on damaged, cut and lost frames", () => {
   const damage = fc.record({
     frame: fc.nat(demo.length - 1),
