@@ -18,7 +18,11 @@ export function layerFeed(
 ): Feed<Value> {
   return (visit) => (frame) => {
     frame.unfold();
-    const single = Object.assign(new Frame(frame.engine, frame.tape), frame, { layerCount: 1 });
+    // A shortcut remembers where fields lie in the whole frame, so one layer alone must not have it.
+    const single = Object.assign(new Frame(frame.engine, frame.tape), frame, {
+      layerCount: 1,
+      shortcut: null,
+    });
     const counts = new Map<string, number>();
     const found: [number: number, value: Value][] = [];
     for (let index = 0; index < frame.layerCount; index++) {

@@ -3,8 +3,8 @@ import type * as V8 from "node:v8";
 /** A shorter run is over before the heap matters, and need not load `node:v8`. */
 const MANY_FRAMES = 1000;
 const MANY_FLOWS = 4096;
-/** Both halves of the young generation. Little outlives a frame, so more only costs memory and cache. */
-const YOUNG_BYTES = 8 << 20;
+/** The young generation. Little outlives a frame, so more only costs memory and cache. */
+const YOUNG_BYTES = 4 << 20;
 
 let v8: typeof V8 | undefined;
 let youngIsCapped = false;
