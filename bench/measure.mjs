@@ -12,13 +12,18 @@ process.on("exit", () => fs.rmSync(scratch, { recursive: true, force: true }));
 const GNU_TIME = "/usr/bin/time";
 
 export function isInstalled(program) {
-  return path.isAbsolute(program) || process.env.PATH.split(path.delimiter).some((folder) => fs.existsSync(path.join(folder, program)));
+  return (
+    path.isAbsolute(program) ||
+    process.env.PATH.split(path.delimiter).some((folder) => fs.existsSync(path.join(folder, program)))
+  );
 }
 
 /** One run. Its output goes to the null device unless `collect` wants it, so that no reader competes for a core. */
 export function runOnce(command, collect) {
   const report = path.join(scratch, "memory");
-  const [program, ...words] = fs.existsSync(GNU_TIME) ? [GNU_TIME, "-f", "%M", "-o", report, ...command] : command;
+  const [program, ...words] = fs.existsSync(GNU_TIME)
+    ? [GNU_TIME, "-f", "%M", "-o", report, ...command]
+    : command;
   const started = performance.now();
   const child = spawn(program, words, { stdio: ["ignore", collect ? "pipe" : "ignore", "pipe"] });
   let errors = "";

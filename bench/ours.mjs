@@ -8,7 +8,8 @@ export const specFile = (name) => fileURLToPath(new URL(`specs/${name}`, import.
 /** Returns a new cursor, and a function that folds the 5-tuple of its frame. */
 async function tupleReader() {
   const specs = await loadSpecs();
-  const names = "ip.src ip.dst ip.proto ipv6.src ipv6.dst ipv6.nxt tcp.srcport tcp.dstport udp.srcport udp.dstport";
+  const names =
+    "ip.src ip.dst ip.proto ipv6.src ipv6.dst ipv6.nxt tcp.srcport tcp.dstport udp.srcport udp.dstport";
   const fields = names.split(" ").map((name) => specs.field(name));
   const [source, destination, protocol4, source6, destination6, protocol6, ...ports] = fields;
   const addresses = new Uint8Array(32);

@@ -8,29 +8,45 @@ const words = { type: "uint32be", length: 4 };
 
 const ports = new Parser().uint16be("sourcePort").uint16be("destinationPort");
 const portsOf = { tag: "protocol", choices: { 6: ports, 17: ports }, defaultChoice: nothing };
-const tupleParser = new Parser().seek(12).uint16be("type").choice({
-  tag: "type",
-  choices: {
-    0x0800: new Parser()
-      .uint8("versionAndLength")
-      .seek(5)
-      .uint16be("fragment")
-      .seek(1)
-      .uint8("protocol")
-      .seek(2)
-      .uint32be("source")
-      .uint32be("destination")
-      .seek(function () {
-        return (this.versionAndLength & 15) * 4 - 20;
-      })
-      .choice(portsOf),
-    0x86dd: new Parser().seek(6).uint8("protocol").seek(1).array("source", words).array("destination", words).choice(portsOf),
-  },
-  defaultChoice: nothing,
-});
+const tupleParser = new Parser()
+  .seek(12)
+  .uint16be("type")
+  .choice({
+    tag: "type",
+    choices: {
+      0x0800: new Parser()
+        .uint8("versionAndLength")
+        .seek(5)
+        .uint16be("fragment")
+        .seek(1)
+        .uint8("protocol")
+        .seek(2)
+        .uint32be("source")
+        .uint32be("destination")
+        .seek(function () {
+          return (this.versionAndLength & 15) * 4 - 20;
+        })
+        .choice(portsOf),
+      0x86dd: new Parser()
+        .seek(6)
+        .uint8("protocol")
+        .seek(1)
+        .array("source", words)
+        .array("destination", words)
+        .choice(portsOf),
+    },
+    defaultChoice: nothing,
+  });
 
 function foldFrame(digest, frame) {
-  const { source, destination, protocol, sourcePort, destinationPort, fragment = 0 } = tupleParser.parse(frame);
+  const {
+    source,
+    destination,
+    protocol,
+    sourcePort,
+    destinationPort,
+    fragment = 0,
+  } = tupleParser.parse(frame);
   if (sourcePort === undefined || fragment & 0x3fff) return digest;
   return foldTuple(digest, source, destination, protocol, sourcePort, destinationPort);
 }
@@ -38,7 +54,8 @@ function foldFrame(digest, frame) {
 export function fiveTuples({ data, starts, ends, count }) {
   return () => {
     let digest = 0;
-    for (let index = 0; index < count; index++) digest = foldFrame(digest, data.subarray(starts[index], ends[index]));
+    for (let index = 0; index < count; index++)
+      digest = foldFrame(digest, data.subarray(starts[index], ends[index]));
     return digest;
   };
 }
@@ -63,7 +80,11 @@ const tcp = new Parser()
   .uint16be("Window")
   .uint16be("Checksum")
   .uint16be("Urgent");
-const udp = new Parser().uint16be("SourcePort").uint16be("DestinationPort").uint16be("Length").uint16be("Checksum");
+const udp = new Parser()
+  .uint16be("SourcePort")
+  .uint16be("DestinationPort")
+  .uint16be("Length")
+  .uint16be("Checksum");
 const transport = { tag: "Protocol", choices: { 6: tcp, 17: udp }, defaultChoice: nothing };
 const ipv4 = new Parser()
   .bit4("Version")

@@ -8,7 +8,8 @@ import { fold } from "./digest.mjs";
 const require = createRequire(import.meta.url);
 
 /** `"a u2, b b4"` as the fields of a type. */
-const fields = (text) => text.split(", ").map((field) => ({ id: field.split(" ")[0], type: field.split(" ")[1] }));
+const fields = (text) =>
+  text.split(", ").map((field) => ({ id: field.split(" ")[0], type: field.split(" ")[1] }));
 const several = (id, type, count) => ({ id, type, repeat: "expr", "repeat-expr": count });
 const switched = (id, on, cases) => ({ id, type: { "switch-on": on, cases } });
 const transport = switched("transport", "protocol", { 6: "tcp", 17: "udp" });
@@ -24,7 +25,9 @@ const FORMAT = {
   types: {
     ipv4: {
       seq: [
-        ...fields("version b4, header_length b4, service u1, length u2, identification u2, flags b3, offset b13"),
+        ...fields(
+          "version b4, header_length b4, service u1, length u2, identification u2, flags b3, offset b13",
+        ),
         ...fields("hops u1, protocol u1, checksum u2, source u4, destination u4"),
         { id: "options", size: "header_length * 4 - 20", if: "header_length > 5" },
         transport,
@@ -51,7 +54,10 @@ async function generate() {
   const files = await require("kaitai-struct-compiler").compile("javascript", FORMAT, null, false);
   const file = path.join(scratch, "frame.cjs");
   const runtime = JSON.stringify(require.resolve("kaitai-struct/KaitaiStream"));
-  fs.writeFileSync(file, files["Frame.js"].replace("require('kaitai-struct/KaitaiStream')", `require(${runtime})`));
+  fs.writeFileSync(
+    file,
+    files["Frame.js"].replace("require('kaitai-struct/KaitaiStream')", `require(${runtime})`),
+  );
   return require(file).Frame;
 }
 
@@ -66,7 +72,8 @@ export async function objects({ data, starts, count }) {
       stream.seek(starts[index]);
       const { etherType, source, packet } = new Frame(stream);
       digest = fold(fold(digest, etherType), source[2]);
-      if (packet) digest = fold(fold(fold(digest, packet.hops), packet.length), packet.transport?.checksum ?? 0);
+      if (packet)
+        digest = fold(fold(fold(digest, packet.hops), packet.length), packet.transport?.checksum ?? 0);
     }
     return digest;
   };

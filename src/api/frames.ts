@@ -164,7 +164,8 @@ export class DissectedFrame {
     const { handle } = this.#resolve(field);
     const place = handle.type.kind === "bytes" ? handle.placeIn(this.#frame) : UNPLACED;
     const start = place >> WIDTH_BITS;
-    const value = place < 0 ? handle.first(this.#frame) : this.#frame.tape.bytes(0, start, start + (place & WIDTHS));
+    const value =
+      place < 0 ? handle.first(this.#frame) : this.#frame.tape.bytes(0, start, start + (place & WIDTHS));
     if (!(value instanceof Bytes)) return 0;
     const length = Math.min(value.length, target.length - offset);
     for (let index = 0; index < length; index++) target[offset + index] = value.data[value.start + index];

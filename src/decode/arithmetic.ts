@@ -26,7 +26,8 @@ export function combine(operator: BinaryOperator, a: Operand, b: Operand): Opera
     }
     case "/": {
       if (b.low <= 0) return null;
-      const shifted = b.isConstant && Number.isInteger(Math.log2(b.add)) ? shiftedDown(a, Math.log2(b.add)) : null;
+      const shifted =
+        b.isConstant && Number.isInteger(Math.log2(b.add)) ? shiftedDown(a, Math.log2(b.add)) : null;
       if (shifted) return shifted;
       const [low, high] = [Math.min(0, Math.trunc(a.low / b.low)), Math.max(0, Math.trunc(a.high / b.low))];
       return computed(low, high, (t, at) => Math.trunc(evaluate(a, t, at) / evaluate(b, t, at)));

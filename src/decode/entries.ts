@@ -12,7 +12,11 @@ export interface RecordPath {
 }
 
 function bare(wire: Wire): Wire {
-  const wraps = wire.kind === "optional" || wire.kind === "checked" || wire.kind === "padded" || (wire.kind === "sized" && !wire.contained);
+  const wraps =
+    wire.kind === "optional" ||
+    wire.kind === "checked" ||
+    wire.kind === "padded" ||
+    (wire.kind === "sized" && !wire.contained);
   return wraps ? bare(wire.inner) : wire;
 }
 
@@ -20,8 +24,10 @@ function bare(wire: Wire): Wire {
 export function recordPath(given: Wire, sizes: FixedSizes, inList = false): RecordPath | null {
   const wire = bare(given);
   if (wire.kind === "record") return { choices: 0, list: false };
-  if (wire.kind === "choice") return wire.cases.every((each) => bare(each.wire).kind === "record") ? { choices: 1, list: false } : null;
-  const element = wire.kind === "list" && !inList && !sizes.of(wire.element) ? recordPath(wire.element, sizes, true) : null;
+  if (wire.kind === "choice")
+    return wire.cases.every((each) => bare(each.wire).kind === "record") ? { choices: 1, list: false } : null;
+  const element =
+    wire.kind === "list" && !inList && !sizes.of(wire.element) ? recordPath(wire.element, sizes, true) : null;
   return element && { choices: element.choices, list: true };
 }
 
@@ -30,7 +36,11 @@ export function entriesOf(ints: Int32Array, cell: number, { choices, list }: Rec
   if (ints[cell + START] === ABSENT) return ABSENT;
   if (!list) return ints[(choices > 0 ? ints[cell + LINK] : cell) + LINK];
   const entries: number[] = [];
-  for (let left = ints[cell + EXTRA], element = ints[cell + LINK]; left > 0; left--, element = ints[element + NEXT]) {
+  for (
+    let left = ints[cell + EXTRA], element = ints[cell + LINK];
+    left > 0;
+    left--, element = ints[element + NEXT]
+  ) {
     entries.push(ints[(choices > 0 ? ints[element + LINK] : element) + LINK]);
   }
   return entries;

@@ -58,7 +58,7 @@ function fieldOf({ cell, offset, width }: Operand, tape: Tape, at: number): numb
 
 function evaluateSum(first: Operand, tape: Tape, at: number): number {
   let sum = 0;
-  for (let term: Operand | null = first; term !== null; ) {
+  for (let term: Operand | null = first; term !== null;) {
     if (term.choice !== null) {
       term = holds(term.choice, tape, at) ? term.yes : term.otherwise;
       continue;
@@ -90,13 +90,18 @@ export function remaining(most: number): Operand {
 }
 
 export function either(choice: Condition, yes: Operand, otherwise: Operand): Operand {
-  return new Operand(Math.min(yes.low, otherwise.low), Math.max(yes.high, otherwise.high)).with({ choice, yes, otherwise });
+  return new Operand(Math.min(yes.low, otherwise.low), Math.max(yes.high, otherwise.high)).with({
+    choice,
+    yes,
+    otherwise,
+  });
 }
 
 /** `operand * scale + add`. */
 export function affine(operand: Operand, scale: number, add: number): Operand {
   const { choice, yes, otherwise, plus } = operand;
-  if (choice && yes && otherwise) return either(choice, affine(yes, scale, add), affine(otherwise, scale, add));
+  if (choice && yes && otherwise)
+    return either(choice, affine(yes, scale, add), affine(otherwise, scale, add));
   // Adding 0 turns -0 into 0, which keeps these numbers small integers.
   const ends = [operand.low * scale + add, operand.high * scale + add];
   return operand.with({
@@ -118,8 +123,10 @@ export function sum(a: Operand, b: Operand): Operand {
 /** `operand >> bits` without a call, where it is a field or what remains; else null. */
 export function shiftedDown(operand: Operand, bits: number): Operand | null {
   const high = Math.floor(operand.high / 2 ** bits);
-  if (operand.isField) return bits < operand.width ? operand.with({ width: operand.width - bits, high }) : constant(0);
-  const plain = operand.raw === REMAINING && operand.scale === 1 && operand.add === 0 && operand.plus === null;
+  if (operand.isField)
+    return bits < operand.width ? operand.with({ width: operand.width - bits, high }) : constant(0);
+  const plain =
+    operand.raw === REMAINING && operand.scale === 1 && operand.add === 0 && operand.plus === null;
   return plain ? operand.with({ width: operand.width + bits, high }) : null;
 }
 
@@ -145,25 +152,36 @@ export class Condition {
   ) {}
 
   /** A copy of all the tests that it leads to, each made by `make` from the copies of those after it. */
-  private mapped(make: (test: Condition, ifTrue: Condition | null, ifFalse: Condition | null) => Condition): Condition {
+  private mapped(
+    make: (test: Condition, ifTrue: Condition | null, ifFalse: Condition | null) => Condition,
+  ): Condition {
     const copies = new Map<Condition, Condition>();
     const copy = (test: Condition): Condition => {
-      if (!copies.has(test)) copies.set(test, make(test, test.ifTrue && copy(test.ifTrue), test.ifFalse && copy(test.ifFalse)));
+      if (!copies.has(test))
+        copies.set(test, make(test, test.ifTrue && copy(test.ifTrue), test.ifFalse && copy(test.ifFalse)));
       return copies.get(test) as Condition;
     };
     return copy(this);
   }
 
   and(other: Condition): Condition {
-    return this.mapped(({ operand, low, high, inside }, yes, no) => new Condition(operand, low, high, inside, yes ?? other, no));
+    return this.mapped(
+      ({ operand, low, high, inside }, yes, no) =>
+        new Condition(operand, low, high, inside, yes ?? other, no),
+    );
   }
 
   or(other: Condition): Condition {
-    return this.mapped(({ operand, low, high, inside }, yes, no) => new Condition(operand, low, high, inside, yes, no ?? other));
+    return this.mapped(
+      ({ operand, low, high, inside }, yes, no) =>
+        new Condition(operand, low, high, inside, yes, no ?? other),
+    );
   }
 
   not(): Condition {
-    return this.mapped(({ operand, low, high, inside }, yes, no) => new Condition(operand, low, high, !inside, no, yes));
+    return this.mapped(
+      ({ operand, low, high, inside }, yes, no) => new Condition(operand, low, high, !inside, no, yes),
+    );
   }
 
   within(cell: number, offset: number): Condition | null {
@@ -178,7 +196,7 @@ export class Condition {
 }
 
 export function holds(first: Condition, tape: Tape, at: number): boolean {
-  for (let test = first; ; ) {
+  for (let test = first; ;) {
     const value = evaluate(test.operand, tape, at);
     const outcome = (value >= test.low && value <= test.high) === test.inside;
     const next = outcome ? test.ifTrue : test.ifFalse;

@@ -79,7 +79,8 @@ export function compileActorStatement(stmt: Stmt & ActorStmt, network: Network):
         if (!(record instanceof Struct)) return NEXT;
         network.anyStopped = true;
         released.add(record);
-        if (!record.layered) network.frame.addLayer(record.shape, ABSENT, record, network.current.layer, network.current.quoted);
+        if (!record.layered)
+          network.frame.addLayer(record.shape, ABSENT, record, network.current.layer, network.current.quoted);
         record.layered = true;
         return NEXT;
       };

@@ -29,7 +29,15 @@ export class Delivery {
     return this.route !== null && this.route.direction === "issues";
   }
 
-  set(route: Route, at: number, record: Struct | null, layer: number, instance: Instance | null, duplex: Duplex | null, quoted: boolean): void {
+  set(
+    route: Route,
+    at: number,
+    record: Struct | null,
+    layer: number,
+    instance: Instance | null,
+    duplex: Duplex | null,
+    quoted: boolean,
+  ): void {
     this.route = route;
     this.at = at;
     this.record = record;

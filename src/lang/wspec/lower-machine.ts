@@ -104,18 +104,16 @@ class MachineFrame implements Frame {
     });
     const common: ModelType = reads.length > 1 && type.kind === "int" ? EXACT_INT : type;
     const widened = (read: Expr): Expr => (common.kind === "int" ? convert(read, common) : read);
-    return reads
-      .slice(1)
-      .reduce<Expr>(
-        (otherwise, { state, read }) => ({
-          kind: "conditional",
-          type: common,
-          condition: isIn(SOURCE, state),
-          then: widened(read),
-          otherwise,
-        }),
-        widened(reads[0].read),
-      );
+    return reads.slice(1).reduce<Expr>(
+      (otherwise, { state, read }) => ({
+        kind: "conditional",
+        type: common,
+        condition: isIn(SOURCE, state),
+        then: widened(read),
+        otherwise,
+      }),
+      widened(reads[0].read),
+    );
   }
 }
 
