@@ -111,7 +111,11 @@ export function attachmentOutline(
 ): Outline["attachments"][number] {
   const messages = unique([def.accepts, def.issues ?? def.accepts]).map((id) => ({ kind: "record", id }));
   const claimNeeds = effectsOf(def.when, program, module, []).needs;
-  return { def, claimNeeds, ...effectsOf([messages, def.arguments], program, module, []) };
+  const { gives, needs } = effectsOf([messages, def.arguments], program, module, []);
+  // A parameter that the entry gives no value takes the endpoint's field of that name.
+  const readsState = messages.some(({ id }) => program.record(id).fields.some(({ parameter }) => parameter));
+  if (def.endpoint && readsState) needs.push(`state ${def.endpoint}`);
+  return { def, claimNeeds, gives, needs };
 }
 
 function recordOutline(record: RecordDef, effects: (root: unknown) => Effects): RecordOutline {

@@ -2,6 +2,7 @@ import fc from "fast-check";
 import { expect, it } from "vitest";
 import { compile } from "wirelens";
 import { openCapture } from "wirelens/node";
+import { connection, text } from "../specs/packets.js";
 import { DEMO } from "../support/cli.js";
 
 const NAMES =
@@ -27,6 +28,19 @@ it.each(NAMES)("gives the same %s when nothing else is asked for", (name) => {
   expect(expected.flat().some(Boolean) || name === "tcp.analysis.flags").toBe(true);
   expect(textsOf(demo, [name], true)).toEqual(expected);
 });
+
+it.each(["http.response.code", "frame.protocols"])(
+  "keeps the state that a message takes as a parameter, for %s alone",
+  (name) => {
+    const { client, server, handshake } = connection(80);
+    const frames = [
+      ...handshake,
+      client.send(text("HEAD / HTTP/1.1\r\nHost: a\r\n\r\n")),
+      server.send(text("HTTP/1.1 200 OK\r\nContent-Length: 500\r\n\r\n")),
+    ];
+    expect(textsOf(frames, [name], true).at(-1)?.[0]).toMatch(/^200$|:http$/);
+  },
+);
 
 it.each(["ip.src#1 == 192.0.2.1", "udp contains 00:35", "len(icmp) > 8", "eth[12:2] == 08:06"])(
   "selects the same frames with %s when frames repeat",
