@@ -135,7 +135,9 @@ function reassemble([key, offset, data, last]: Evaluate[], network: Network): Ev
       ),
   );
   return (env) => {
-    const piece = data(env) as Bytes;
+    const piece = data(env);
+    // The data of a fragment that is cut short is absent.
+    if (!(piece instanceof Bytes)) return undefined;
     const name = String(keyOf(key(env)));
     const whole = table.add(
       name,

@@ -35,8 +35,9 @@ export async function threadCount(
   ].find(Boolean);
   if (obstacle) log(asked === undefined ? "info" : "warn", `running on one thread, because ${obstacle}`);
   if (obstacle) return 1;
+  // Each thread's compiler and collector keep another core busy.
   return asked === undefined
-    ? Math.min((await import("node:os")).availableParallelism(), MOST_DEFAULT_THREADS)
+    ? Math.min((await import("node:os")).Math.max(1, availableParallelism() >> 1), MOST_DEFAULT_THREADS)
     : Math.min(asked, MOST_THREADS);
 }
 
