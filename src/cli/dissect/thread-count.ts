@@ -35,10 +35,10 @@ export async function threadCount(
   ].find(Boolean);
   if (obstacle) log(asked === undefined ? "info" : "warn", `running on one thread, because ${obstacle}`);
   if (obstacle) return 1;
+  if (asked !== undefined) return Math.min(asked, MOST_THREADS);
   // Each thread's compiler and collector keep another core busy.
-  return asked === undefined
-    ? Math.min((await import("node:os")).Math.max(1, availableParallelism() >> 1), MOST_DEFAULT_THREADS)
-    : Math.min(asked, MOST_THREADS);
+  const pairs = (await import("node:os")).availableParallelism() >> 1;
+  return Math.max(1, Math.min(pairs, MOST_DEFAULT_THREADS));
 }
 
 /** NaN for anything but a regular file. */
