@@ -22,9 +22,21 @@ function openingTest(expr: Expr, program: Program): Expr | undefined {
     : undefined;
 }
 
-/** A condition on the tape under which a derived field of a whole record is sure to be absent. */
-export function absenceOf(derived: Expr, { scope }: Layout): Condition | null {
-  const test = openingTest(derived, scope.engine.program);
-  const partial = test && scope.onTape.partialCondition(test);
-  return partial ? (partial.applies?.and(partial.condition) ?? partial.condition) : null;
+const known = new WeakMap<Layout, Map<string, Condition | null>>();
+
+/**
+ * A condition on the tape under which a derived field of a whole record is sure to be absent.
+ * Fields that start with the same test get the same object.
+ */
+export function absenceOf(derived: Expr, layout: Layout): Condition | null {
+  const test = openingTest(derived, layout.scope.engine.program);
+  if (!test) return null;
+  const conditions = known.get(layout) ?? new Map<string, Condition | null>();
+  known.set(layout, conditions);
+  const spelling = JSON.stringify(test, (key, value: unknown) => (key === "at" ? undefined : value));
+  if (!conditions.has(spelling)) {
+    const partial = layout.scope.onTape.partialCondition(test);
+    conditions.set(spelling, partial && (partial.applies?.and(partial.condition) ?? partial.condition));
+  }
+  return conditions.get(spelling) ?? null;
 }

@@ -34,6 +34,10 @@ export function bareWire(wire: Wire): Wire {
   return wraps ? bareWire(wire.inner) : wire;
 }
 
+export function isPlainUnsigned({ signed, order, bits }: Wire & { kind: "int" }): boolean {
+  return !signed && (order === "big" || bits <= 8) && bits > 0 && bits <= SAFE_BITS;
+}
+
 /** Null if some part of it has no form, or is a record that `follows` refuses. No list lies in another. */
 export function formOf(
   given: Wire,
@@ -45,10 +49,8 @@ export function formOf(
   switch (wire.kind) {
     case "record":
       return follows(wire.id) ? new CellForm(Form.Record) : null;
-    case "int": {
-      const isPlain = !wire.signed && (wire.order === "big" || wire.bits <= 8);
-      return isPlain && wire.bits > 0 && wire.bits <= SAFE_BITS ? new CellForm(Form.Unsigned) : null;
-    }
+    case "int":
+      return isPlainUnsigned(wire) ? new CellForm(Form.Unsigned) : null;
     case "bytes":
       return wire.terminator ? null : new CellForm(Form.Bytes);
     case "list": {

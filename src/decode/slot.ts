@@ -4,6 +4,7 @@ import type { FieldDef } from "../model/record.js";
 import type { Wire } from "../model/wire.js";
 import type { FixedReader, WireNode } from "./node.js";
 import { computed, presenceOf, sizeOf, type Operand } from "./operand.js";
+import { readKept } from "./scalars.js";
 import { MOST_BITS } from "./tape-expressions.js";
 import { ABSENT, DECODING, END, FIRST, LINK, SOURCE, START, STATE, type Tape } from "./tape.js";
 
@@ -28,14 +29,17 @@ export class Slot {
   isSingleInRun = false;
   isPlainBits = false;
   /** Its values have an identity or are costly to make, so the record's view remembers them. */
-  private readonly remembered: boolean;
+  isRemembered: boolean;
+  /** Its value was made while it was decoded, and is among the tape's `refs`. */
+  private isKept = false;
 
   constructor(
     readonly field: FieldDef,
     readonly index: number,
   ) {
     const { kind } = field.type.kind === "optional" ? field.type.inner : field.type;
-    this.remembered = field.derived !== undefined || !(kind === "int" || kind === "bool" || kind === "bytes");
+    this.isRemembered =
+      field.derived !== undefined || !(kind === "int" || kind === "bool" || kind === "bytes");
   }
 
   /** Called once its place is known. */
@@ -47,11 +51,13 @@ export class Slot {
         ? !wire.signed && (wire.order === "big" || bits <= 8)
         : this.field.type.kind === "bytes" || wire?.kind === "record";
     this.isPlainBits = plain && bits > 0;
+    this.isKept = this.node?.read === readKept;
+    if (this.isKept) this.isRemembered = false;
   }
 
   read(tape: Tape, record: Struct): Value {
     const value = this.compute ? this.compute(tape, record) : this.readAt(tape, record.at);
-    if (this.remembered && value !== undefined) {
+    if (this.isRemembered && value !== undefined) {
       const settled =
         tape.ints[record.at + STATE] !== DECODING || (!this.field.derived && !Array.isArray(value));
       if (tape.sealed && this.compute) retain(value);
@@ -74,7 +80,7 @@ export class Slot {
         ? this.fixed(tape, ints[at + SOURCE], start, runEnd)
         : undefined;
     }
-    return this.node ? this.node.read(tape, at, cell) : tape.refs[ints[cell + LINK]];
+    return this.isKept || !this.node ? tape.refs[ints[cell + LINK]] : this.node.read(tape, at, cell);
   }
 
   /** Its first bit in the record's source, or `ABSENT`. */

@@ -6,7 +6,7 @@ const COLON = 0x3a;
 const LONGEST_ARC_BITS = 256;
 
 /** Each byte's decimal digits and a dot, in the order of a little-endian store. */
-const DOTTED = new Int32Array(256);
+export const DOTTED = new Int32Array(256);
 for (let byte = 0; byte < 256; byte++) {
   let word = 0x2e;
   for (let rest = byte; rest > 0 || word === 0x2e; rest = (rest / 10) | 0)

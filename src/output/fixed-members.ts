@@ -1,4 +1,7 @@
 import { SAFE_BITS } from "../decode/bits.js";
+import { bareWire, isPlainUnsigned } from "../decode/cell-form.js";
+import { decidingBits } from "../decode/deciding-bits.js";
+import type { Layout } from "../decode/layout.js";
 import type { Engine } from "../decode/engine.js";
 import type { Slot } from "../decode/slot.js";
 import { HEADER } from "../decode/tape.js";
@@ -20,12 +23,14 @@ export class FixedMember {
   constructor(
     readonly member: Member,
     readonly kind: number,
-    { cell, offset, bits }: Slot,
+    { cell, offset, bits }: Pick<Slot, "cell" | "offset" | "bits">,
     readonly format: ValueFormat | null = null,
     /** Their offsets count from the start of this one. */
     readonly inner: readonly FixedMember[] = [],
-    /** Whether a spec has text of its own for it, or for anything in it. */
+    /** Whether a spec has text of its own for it, or for anything in it, that one byte does not decide. */
     readonly hasText = member.toText !== undefined,
+    /** Of a record with a `ToString`. */
+    readonly layout: Layout | null = null,
   ) {
     this.cell = cell;
     this.offset = offset;
@@ -53,12 +58,21 @@ export function fixedMemberOf(
   const shape = engine.shapes.of(wire.id);
   const format = member.style.format ?? shape.def.display?.format;
   if (format) return new FixedMember(member, OCTETS, slot, format);
-  const { slots } = engine.layoutOf(shape);
+  const layout = engine.layoutOf(shape);
   const inner = members
     .of(shape)
-    .map((each) => (each.isOnWire ? fixedMemberOf(engine, members, each, slots[each.index]) : null));
+    .map((each) => (each.isOnWire ? fixedMemberOf(engine, members, each, layout.slots[each.index]) : null));
   if (inner.length === 0 || !inner.every((each): each is FixedMember => each?.cell === HEADER)) return null;
-  const hasText =
-    member.toText !== undefined || shape.toText !== undefined || inner.some((each) => each.hasText);
-  return new FixedMember(member, NESTED, slot, null, inner, hasText);
+  const { toText } = shape;
+  const hasOpenText = toText !== undefined && (bits > 8 || decidingBits(layout, toText) === null);
+  const hasText = member.toText !== undefined || hasOpenText || inner.some((each) => each.hasText);
+  return new FixedMember(member, NESTED, slot, null, inner, hasText, toText === undefined ? null : layout);
+}
+
+/** An unsigned number with a cell to itself, as an optional one has, is a run of one member. */
+export function numberInCell(member: Member, { residence, wire, cell }: Slot): FixedMember | null {
+  const bare = residence === "cell" && wire ? bareWire(wire) : null;
+  return bare?.kind === "int" && isPlainUnsigned(bare)
+    ? new FixedMember(member, NUMBER, { cell, offset: 0, bits: bare.bits })
+    : null;
 }

@@ -1,7 +1,6 @@
 import { readUnsigned } from "../decode/bits.js";
 import { Form, NEXT, type CellForm } from "../decode/cell-form.js";
-import type { Engine } from "../decode/engine.js";
-import { ABSENT, END, EXTRA, LINK, SHAPE, SOURCE, START, tapeOf, type Tape } from "../decode/tape.js";
+import { END, EXTRA, LINK, SOURCE, START, type Tape } from "../decode/tape.js";
 import { BitStream, Bytes } from "../interpret/bytes.js";
 import { Struct } from "../interpret/struct.js";
 import type { Value } from "../interpret/value.js";
@@ -11,10 +10,10 @@ import { NO_LAYER, type Frame } from "../runtime/frame.js";
 import { toJson } from "./escape.js";
 import { NESTED, NUMBER, TRUTH } from "./fixed-members.js";
 import { literalOf, type Literal } from "./literals.js";
-import { areCarried, bytesOf, isCarried, type Member, type Members } from "./members.js";
+import { bytesOf, type Member, type Members } from "./members.js";
 import { PlainMaker } from "./plain.js";
-import { annotationsAt, How, partsOf, type Notation, type Part } from "./record-parts.js";
-import type { RunText } from "./run-text.js";
+import type { Notation, Part } from "./record-parts.js";
+import { RecordWalker } from "./record-walker.js";
 import type { Style } from "./style.js";
 import { decodeUtf8, type TextBuffer } from "./text-buffer.js";
 import { isTextual, writeBytes, writeNumber, writeValue } from "./values.js";
@@ -26,6 +25,9 @@ const [TRUE, FALSE, NULL] = ["true", "false", "null"].map((word) => literalOf(wo
 /** Every key has a comma before it, and the first of an object's becomes its brace. */
 const JSON_NOTATION: Notation = {
   showsText: false,
+  showsHex: false,
+  quote: '"',
+  colon: "",
   label: ({ name }) => `,${toJson(name)}:`,
   pieces(fixed, bit) {
     const key = this.label(fixed.member);
@@ -33,111 +35,67 @@ const JSON_NOTATION: Notation = {
     const [first, ...rest] = fixed.inner.flatMap((inner) => this.pieces(inner, bit + inner.offset));
     return [`${key}{${(first as string).slice(1)}`, ...rest, "}"];
   },
-  leaf(out, { kind, bits, member, format }, data, origin, bit) {
+  leaf(out, _frame, { kind, bits, member, format }, tape, source, bit) {
+    const { data, origin } = tape.sources[source];
     if (kind === NUMBER) writeJsonNumber(out, readUnsigned(data, origin, bit, bits), member.style);
     else if (kind === TRUTH) out.literal(readUnsigned(data, origin, bit, 1) === 1 ? TRUE : FALSE);
     else writeJsonOctets(out, data, origin + (bit >> 3), origin + ((bit + bits) >> 3), format);
+    return true;
   },
 };
 
 /** Writes records as JSON objects. */
-export class JsonRecords {
-  /** By shape number. */
-  private readonly parts: (readonly Part[] | undefined)[] = [];
+export class JsonRecords extends RecordWalker {
   private readonly keys = new Map<Member, Literal>();
 
-  constructor(private readonly members: Members) {}
-
-  layer(out: TextBuffer, frame: Frame, index: number): void {
-    const { record, at } = frame.layers[index];
-    if (record === null && !frame.tape.edited) this.entry(out, frame, frame.tape, at, 0, index);
-    else this.record(out, frame, frame.layer(index), 0, index);
+  constructor(members: Members) {
+    super(members, [JSON_NOTATION], FIXED_LIMITS.valueDepth, FIXED_LIMITS.valueDepth - 2);
   }
 
-  private record(out: TextBuffer, frame: Frame, record: Struct, depth: number, layer: number): void {
-    const tape = tapeOf(record);
-    if (tape !== null && !tape.edited && record.values === null && layer === NO_LAYER)
-      return this.entry(out, frame, tape, record.at, depth, layer);
-    const start = out.length;
-    this.byValue(out, frame, record, this.members.of(record.shape), depth, layer);
-    closeObject(out, start);
-  }
-
-  private byValue(
+  protected member(
     out: TextBuffer,
     frame: Frame,
-    record: Struct,
-    members: readonly Member[],
+    _owner: Struct,
+    member: Member,
+    value: Value,
     depth: number,
-    layer: number,
   ): void {
-    for (const member of members) {
-      if (layer !== NO_LAYER && isCarried(frame, layer, record, member)) continue;
-      const value = member.read(frame.engine, record);
-      if (value === undefined) continue;
-      if (!this.keys.has(member)) this.keys.set(member, literalOf(JSON_NOTATION.label(member)));
-      out.literal(this.keys.get(member) as Literal);
-      this.value(out, frame, value, member.style, depth + 1);
-    }
+    if (!this.keys.has(member)) this.keys.set(member, literalOf(JSON_NOTATION.label(member)));
+    out.literal(this.keys.get(member) as Literal);
+    this.value(out, frame, value, member.style, depth + 1);
   }
 
-  /** A record that is as it was decoded. */
-  private entry(out: TextBuffer, frame: Frame, tape: Tape, at: number, depth: number, layer: number): void {
-    const shape = tape.ints[at + SHAPE];
-    const parts = this.parts[shape] ?? this.plan(frame.engine, tape, shape);
-    const start = out.length;
-    for (let index = 0; index < parts.length; index++) {
-      const part = parts[index];
-      const { how, member } = part;
-      if (how === How.Run) {
-        const run = part.runStart(tape, at);
-        const { data, origin } = tape.sources[tape.ints[at + SOURCE]];
-        if (run !== ABSENT) (part.text as RunText).write(out, data, origin + run);
-        else this.byValue(out, frame, tape.view(at), part.members, depth, layer);
-      } else if (how === How.Annotations)
-        this.annotations(out, frame, part, annotationsAt(tape, at), depth + 1);
-      else if (how === How.Cell && depth + 2 <= FIXED_LIMITS.valueDepth) {
-        const cell = part.formCell(tape, at);
-        if (cell === ABSENT) continue;
-        const own = at + part.cell;
-        const mayBeCarried = layer !== NO_LAYER && member.isBytes;
-        if (mayBeCarried && areCarried(frame, layer, at, tape.ints[own + START], tape.ints[own + END]))
-          continue;
-        out.literal(part.labels[0]);
-        this.cell(out, frame, tape, at, cell, part.form as CellForm, member.style, depth + 1);
-      } else if (
-        layer === NO_LAYER ||
-        part.slot === null ||
-        !isCarried(frame, layer, tape.view(at), member)
-      ) {
-        const value = part.read(frame.engine, tape, at);
-        if (value === undefined) continue;
-        out.literal(part.labels[0]);
-        this.value(out, frame, value, member.style, depth + 1);
-      }
-    }
-    closeObject(out, start);
-  }
-
-  private plan(engine: Engine, { layouts }: Tape, shape: number): readonly Part[] {
-    return (this.parts[shape] = partsOf(engine, this.members, layouts[shape], JSON_NOTATION));
-  }
-
-  private annotations(
+  protected part(
     out: TextBuffer,
     frame: Frame,
+    _tape: Tape,
+    _at: number,
     part: Part,
-    values: readonly Value[] | undefined,
+    value: Value,
     depth: number,
   ): void {
-    if (values === undefined) return;
-    const numbers = part.annotationNumbers();
-    for (let each = 0; each < numbers.length; each += 2) {
-      const value = numbers[each + 1] < values.length ? values[numbers[each + 1]] : undefined;
-      if (value === undefined) continue;
-      out.literal(part.labels[numbers[each]]);
-      this.value(out, frame, value, part.members[numbers[each]].style, depth);
-    }
+    out.literal(part.label);
+    this.value(out, frame, value, part.member.style, depth + 1);
+  }
+
+  protected partCell(
+    out: TextBuffer,
+    frame: Frame,
+    tape: Tape,
+    at: number,
+    cell: number,
+    form: CellForm,
+    part: Part,
+    depth: number,
+  ): void {
+    out.literal(part.label);
+    this.cell(out, frame, tape, at, cell, form, part.member.style, depth + 1);
+  }
+
+  protected close(out: TextBuffer, start: number): void {
+    if (out.length === start) out.byte(COMMA);
+    out.data[start] = 0x7b;
+    out.byte(0x7d);
   }
 
   private cell(
@@ -199,12 +157,6 @@ export class JsonRecords {
     } else if (value instanceof BitStream) writeJsonBytes(out, value.bytes, null);
     else out.raw(toJson(new PlainMaker(frame.engine, this.members).value(value, style, depth)));
   }
-}
-
-function closeObject(out: TextBuffer, start: number): void {
-  if (out.length === start) out.byte(COMMA);
-  out.data[start] = 0x7b;
-  out.byte(0x7d);
 }
 
 function writeJsonNumber(out: TextBuffer, value: number | bigint, style: Style): void {

@@ -5,10 +5,13 @@
  */
 export type Literal = number;
 
+/** No literal has this index. */
+export const NO_LITERAL = 0;
+
 const FIRST_WORDS = 4096;
 const encoder = new TextEncoder();
 const known = new Map<string, Literal>();
-let top = 0;
+let top = NO_LITERAL + 1;
 
 export const pool = { words: new Float64Array(FIRST_WORDS) };
 
@@ -17,7 +20,8 @@ export function literalOf(text: string): Literal {
   let literal = known.get(text);
   if (literal !== undefined) return literal;
   const safe = text.replaceAll("\x7f", "\\177");
-  const most = top + 2 + Math.ceil((safe.length * 3) / 8);
+  // A copy of two words at a time may read one more than there are.
+  const most = top + 3 + Math.ceil((safe.length * 3) / 8);
   if (most > pool.words.length) {
     const old = pool.words;
     (pool.words = new Float64Array(most * 2)).set(old);

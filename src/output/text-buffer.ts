@@ -10,7 +10,7 @@ const BACKSLASH = 0x5c;
 const FIRST_SYMBOL = 0x2070;
 const LAST_SYMBOL = 0xd7ff;
 
-const IS_LITTLE_ENDIAN = new Uint8Array(Uint16Array.of(1).buffer)[0] === 1;
+export const IS_LITTLE_ENDIAN = new Uint8Array(Uint16Array.of(1).buffer)[0] === 1;
 /*
  * The engine has a dozen kinds of string, and looks up `length` and `charCodeAt` slowly where it has met many.
  * A template makes it sure of a string, and a method that is at hand needs no look-up.
@@ -24,7 +24,7 @@ export function decodeUtf8(data: Uint8Array, start: number, end: number): string
 }
 
 /** Two characters each, in the order of a little-endian store. */
-const DECIMAL_PAIRS = new Uint16Array(100);
+export const DECIMAL_PAIRS = new Uint16Array(100);
 export const HEX_PAIRS = new Uint16Array(256);
 const HEX_DIGITS = encoder.encode("0123456789abcdef");
 for (let n = 0; n < 100; n++) DECIMAL_PAIRS[n] = (ZERO + ((n / 10) | 0)) | ((ZERO + (n % 10)) << 8);
@@ -35,7 +35,8 @@ export class TextBuffer {
   data: Uint8Array;
   view: DataView;
   length = 0;
-  private capacity: number;
+  /** Without the slack. */
+  capacity: number;
 
   constructor(capacity = 256) {
     this.capacity = capacity;
@@ -81,6 +82,14 @@ export class TextBuffer {
     this.reserve(end - start);
     this.data.set(source.subarray(start, end), this.length);
     this.length += end - start;
+  }
+
+  /** The text of another buffer, which is short. */
+  append({ view: source, length }: TextBuffer): void {
+    this.reserve(length);
+    const { view, length: start } = this;
+    for (let at = 0; at < length; at += 4) view.setInt32(start + at, source.getInt32(at, true), true);
+    this.length = start + length;
   }
 
   /** Text that is known to be safe. */

@@ -1,17 +1,18 @@
 import { sourceOf } from "../decode/places.js";
-import { SOURCE } from "../decode/tape.js";
+import { FRAME_LABEL, SOURCE } from "../decode/tape.js";
 import type { Source } from "../interpret/bytes.js";
+import type { Shape } from "../interpret/shape.js";
 import { isBytesLayer } from "../runtime/bytes-layer.js";
 import type { Frame } from "../runtime/frame.js";
-import { escapeControls } from "./escape.js";
 import { writeHexDump } from "./hex-dump.js";
 import { placeOfLayer } from "./layer-place.js";
 import { literalOf, type Literal } from "./literals.js";
 import type { Members } from "./members.js";
 import type { Palette } from "./palette.js";
-import type { TextBuffer } from "./text-buffer.js";
+import { writeAbout } from "./record-texts.js";
+import { TextBuffer } from "./text-buffer.js";
 import { calendarTime, writeEpoch, writeSinceFirst } from "./times.js";
-import { TreeRecords, writeAbout } from "./tree-records.js";
+import { TreeRecords } from "./tree-records.js";
 import { writeFraction } from "./values.js";
 
 const NEWLINE = 0x0a;
@@ -26,6 +27,7 @@ const [FRAME, COLON, ON_WIRE, CAPTURED, UTC, SINCE, AFTER_FIRST, LINK_TYPE] = [
   " s after the first frame\n",
   "    Link type: ",
 ].map((text) => literalOf(text));
+const [BUFFER, FROM_FRAMES, COMMA] = ["\n    [", ", from frames ", ", "].map((text) => literalOf(text));
 
 /** Every layer and field of a frame as indented lines. */
 export class TreeWriter {
@@ -33,7 +35,8 @@ export class TreeWriter {
   /** By shape number. */
   private readonly titles: (Literal | undefined)[] = [];
   private second = NaN;
-  private secondText = "";
+  /** The start of the line with the time, which changes once a second. */
+  private readonly secondText = new TextBuffer();
 
   constructor(
     members: Members,
@@ -68,9 +71,12 @@ export class TreeWriter {
     out.literal(this.palette.plain);
     out.byte(NEWLINE);
     if (frame.hasTime) {
-      if (frame.seconds !== this.second)
-        this.secondText = `    Time: ${calendarTime((this.second = frame.seconds), true)}`;
-      out.text(this.secondText);
+      const { secondText } = this;
+      if (frame.seconds !== this.second) {
+        secondText.length = 0;
+        secondText.text(`    Time: ${calendarTime((this.second = frame.seconds), true)}`);
+      }
+      out.append(secondText);
       writeFraction(out, frame.nanoseconds, 9);
       out.literal(UTC);
       writeEpoch(out, frame, 9);
@@ -91,29 +97,43 @@ export class TreeWriter {
 
   private layer(out: TextBuffer, frame: Frame, index: number): void {
     const { shape, record, at } = frame.layers[index];
-    const { def } = shape;
-    out.literal(this.palette.heading);
-    out.literal((this.titles[shape.number] ??= literalOf(escapeControls(def.layer?.title ?? def.name))));
-    out.literal(this.palette.plain);
-    if (shape.toText !== undefined) writeAbout(out, frame, frame.layer(index));
-    else if (isBytesLayer(shape)) {
+    out.literal(this.titles[shape.number] ?? this.title(out, shape));
+    if (shape.toText !== undefined) {
+      if (record === null && !frame.tape.edited) this.records.texts.write(out, frame, frame.tape, at);
+      else writeAbout(out, frame, frame.layer(index));
+    } else if (isBytesLayer(shape)) {
       const { length, table, key } = placeOfLayer(frame, index);
       out.text(`: ${length} bytes${table ? `, ${table} ${key}` : ""}`);
     }
-    out.byte(NEWLINE);
     if (record !== null || frame.tape.ints[at + SOURCE] !== 0) writeBufferLine(out, frame, index);
     this.records.layer(out, frame, index);
+    out.byte(NEWLINE);
+  }
+
+  private title(out: TextBuffer, { def, number }: Shape): Literal {
+    const start = out.length;
+    out.literal(this.palette.heading);
+    out.text(def.layer?.title ?? def.name);
+    out.literal(this.palette.plain);
+    return (this.titles[number] = literalOf(out.takeString(start)));
   }
 }
 
 function writeBufferLine(out: TextBuffer, frame: Frame, index: number): void {
-  const { buffer, frames } = placeOfLayer(frame, index);
-  if (buffer === undefined) return;
-  const more = frames && frames.length > MOST_FRAMES ? `, … ${frames.at(-1)}` : "";
-  line(
-    out,
-    `    [${buffer}${frames ? `, from frames ${frames.slice(0, MOST_FRAMES).join(", ")}${more}` : ""}]`,
-  );
+  const source = sourceOf(frame.layer(index));
+  if (source === undefined || source.label === FRAME_LABEL) return;
+  const { label, frames } = source;
+  out.literal(BUFFER);
+  out.text(label);
+  if (frames !== undefined) {
+    out.literal(FROM_FRAMES);
+    for (let each = 0; each < frames.length && each < MOST_FRAMES; each++) {
+      if (each > 0) out.literal(COMMA);
+      out.integer(frames[each]);
+    }
+    if (frames.length > MOST_FRAMES) out.text(`, … ${frames.at(-1)}`);
+  }
+  out.byte(0x5d);
 }
 
 function line(out: TextBuffer, text: string): void {
