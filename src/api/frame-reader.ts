@@ -1,6 +1,7 @@
 import type { FrameBatch } from "../capture/batch.js";
 import { copyFrame, type Capture } from "../capture/capture.js";
 import { FramePacker } from "../capture/from-frames.js";
+import type { Program } from "../model/program.js";
 import type { ChecksumAlgorithm } from "../model/wire.js";
 import type { Demand } from "../runtime/demand.js";
 import { Dissector, type DissectorOptions } from "../runtime/dissector.js";
@@ -31,16 +32,22 @@ export interface DissectOptions {
 export type Observers = Pick<DissectorOptions, "onPaired" | "onStream" | "watches">;
 
 /** Takes one capture through the dissector. Every front door reads frames with it. */
-export class FrameReader {
-  dissector: Dissector;
+export class FrameReader<Kind extends Dissector = Dissector> {
+  dissector: Kind;
   private filter: Filter | undefined;
 
-  constructor(specs: SpecSet, options: DissectOptions, demand: Demand, observers: Observers = {}) {
+  constructor(
+    specs: SpecSet,
+    options: DissectOptions,
+    demand: Demand,
+    observers: Observers = {},
+    dissectorOf = (program: Program, given: DissectorOptions): Kind => new Dissector(program, given) as Kind,
+  ) {
     const filter = (this.filter = options.filter?.trim()
       ? compileFilter(options.filter, specs.catalog)
       : undefined);
     const fields = filter?.fields ?? [];
-    this.dissector = new Dissector(specs.program, {
+    this.dissector = dissectorOf(specs.program, {
       ...observers,
       limits: specs.limits,
       host: specs.options.host,
@@ -61,7 +68,7 @@ export class FrameReader {
   }
 
   /** Goes on with another reader's specs. Only for live frames, and between batches. */
-  switchTo({ dissector, filter }: FrameReader): void {
+  switchTo({ dissector, filter }: FrameReader<Kind>): void {
     dissector.resume(this.dissector.place);
     this.dissector = dissector;
     this.filter = filter;

@@ -7,7 +7,8 @@ import { walk, type ModelNode } from "./walk.js";
 /**
  * What a piece of a spec produces and what it depends on, for pruning. Each is a word and an id:
  * `shown` a message, `endpoint` a dispatch, `table` an offer, `feed` a write to a stream,
- * `switch` and `restart` a change of its protocol, and `state`, `global` or `annotation` a write or a read.
+ * `switch` and `restart` a change of its protocol, `fragments` a module's use of `Reassemble`, and `state`,
+ * `global` or `annotation` a write or a read.
  */
 export interface Effects {
   gives: string[];
@@ -165,6 +166,7 @@ function directEffects(root: unknown, module: Id, program: Program): Direct {
         return gives.add(UNKNOWN);
       case "intrinsic":
         if (node.name === "OpenDuplex") needs.add(`feed ${literalText(node.arguments[0])}`);
+        if (node.name === "Reassemble") gives.add(`fragments ${module}`);
         if (node.name === "Secret") needs.add(SECRETS);
         return intrinsicEffects(node, gives);
       default:

@@ -13,6 +13,8 @@ export interface RecordOutline {
   name: string;
   message?: boolean;
   decodable?: boolean;
+  /** As a layer, it has addresses. */
+  addressed?: true;
   bases?: Id[];
   /** Its own aliases. */
   called?: string[];
@@ -143,6 +145,7 @@ function recordOutline(record: RecordDef, effects: (root: unknown) => Effects): 
     ...(textNeeds.length > 0 && { textNeeds }),
     ...(message && { message }),
     ...(steps && { decodable: true }),
+    ...(record.layer?.source !== undefined && { addressed: true }),
     ...(bases?.length && { bases }),
     ...(display?.aliases && { called: display.aliases }),
     ...(aliases.length > 0 && { aliases: ` ${aliases.join(" ")} ` }),

@@ -38,15 +38,8 @@ export function conversationOf(delivery: Delivery, endpoint: Endpoint, network: 
   const ports = delivery.route?.ports;
   const sourcePort = ports ? ports[0].number(tape, delivery) : 0;
   const destinationPort = ports ? ports[1].number(tape, delivery) : 0;
-  const from = delivery.below?.layer ?? NO_LAYER;
-  if (!keyFromTape(frame, from, sourcePort, destinationPort)) {
-    const [source, destination] = [addressOf(frame, from, "source"), addressOf(frame, from, "destination")];
-    const size = Math.max(source.length, destination.length);
-    const both = new Uint8Array(size * 2);
-    both.set(source.view());
-    both.set(destination.view(), size);
-    key.set(both, 0, size, size, sourcePort, destinationPort);
-  }
+  keyOf(frame, delivery.below?.layer ?? NO_LAYER, sourcePort, destinationPort);
+  network.share?.reach(key);
   const found = instances.flows.find(endpoint, key);
   if (found !== null) {
     instances.touch(found);
@@ -62,6 +55,18 @@ export function conversationOf(delivery: Delivery, endpoint: Endpoint, network: 
   instances.flows.add(instance);
   instances.enrol(instance);
   return instance;
+}
+
+/** For the addresses of the nearest layer that has any, from `from` down. It is the same object every time. */
+export function keyOf(frame: Frame, from: number, sourcePort: number, destinationPort: number): FlowKey {
+  if (keyFromTape(frame, from, sourcePort, destinationPort)) return key;
+  const [source, destination] = [addressOf(frame, from, "source"), addressOf(frame, from, "destination")];
+  const size = Math.max(source.length, destination.length);
+  const both = new Uint8Array(size * 2);
+  both.set(source.view());
+  both.set(destination.view(), size);
+  key.set(both, 0, size, size, sourcePort, destinationPort);
+  return key;
 }
 
 /** Sets the key without making a value, where both addresses are fixed-size fields. */

@@ -7,6 +7,8 @@ import type { FieldHandle } from "./field-handle.js";
 export interface Demand {
   /** The only fields that will be read. Without it, any may be. */
   readonly fields?: readonly FieldHandle[];
+  /** With `fields`: effects that must happen, though no field shows them. */
+  readonly needs?: readonly string[];
   /** With `fields`: the names, addresses and summaries of all layers will be read too, and the faults met on the way. */
   readonly summaries?: boolean;
   /** Diagnostics can come from any layer, so with this every layer is dissected. */
@@ -92,7 +94,7 @@ export function followDemand(
   let givers = giversByCatalogue.get(catalogue);
   if (givers === undefined || added.length > 0) givers = giversOf(unitsOf(catalogue.outlines, added));
   if (added.length === 0) giversByCatalogue.set(catalogue, givers);
-  const needed = new Set([...fields.flatMap((field) => field.needs), ...more]);
+  const needed = new Set([...fields.flatMap((field) => field.needs), ...(demand.needs ?? []), ...more]);
   for (const { id, message, textNeeds = [] } of wantsLayers(demand) ? catalogue.records : []) {
     if (message) for (const need of [`shown ${id}`, `state ${id}`, ...textNeeds]) needed.add(need);
   }

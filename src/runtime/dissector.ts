@@ -9,7 +9,6 @@ import {
   NO_LINK,
   type FrameBatch,
 } from "../capture/batch.js";
-import { sizeText } from "../decode/diagnostic.js";
 import { inputSource, type Tape } from "../decode/tape.js";
 import type { Program } from "../model/program.js";
 import { NO_PLACES } from "./field-place.js";
@@ -47,7 +46,7 @@ export interface Resumption {
 export class Dissector {
   readonly network: Network;
   private readonly links: Table;
-  private readonly shortcuts: ShortcutCache;
+  protected readonly shortcuts: ShortcutCache;
   private source = inputSource();
   /** Whether a frame may stay folded until somebody reads its layers. */
   private readonly leavesFolded: boolean;
@@ -98,8 +97,18 @@ export class Dissector {
 
   /** The frame that it returns is the same object every time. */
   dissect(batch: FrameBatch, index: number): Frame {
-    const { network } = this;
-    const { frame } = network;
+    const frame = this.begin(batch, index);
+    const shortcut = this.shortcuts.find(frame);
+    if (shortcut !== null && shortcut.places !== null && shortcut.ends(frame) && !this.hasChores(frame)) {
+      frame.shortcut = shortcut;
+      frame.places = shortcut.places;
+    } else this.work(frame, shortcut);
+    return frame;
+  }
+
+  /** Numbers and times the next frame, which is still empty. */
+  protected begin(batch: FrameBatch, index: number): Frame {
+    const { frame } = this.network;
     const { table, data } = batch;
     const isNew = batch !== frame.batch || data !== this.viewed || batch.extras !== undefined;
     if (isNew || this.isUsed || frame.tape.top !== 0 || frame.tape.pinned) this.clear(batch, index);
@@ -114,35 +123,33 @@ export class Dissector {
     frame.captured = this.source.length = table[row + FRAME_CAPTURED];
     frame.origin = frame.tape.origin = this.source.origin = table[row + FRAME_START];
     frame.setTime(batch.seconds[index], table[row + FRAME_NANOSECONDS]);
-    const shortcut = this.shortcuts.find(frame);
-    if (shortcut !== null && shortcut.places !== null && shortcut.ends(frame) && !this.hasChores(frame)) {
-      frame.shortcut = shortcut;
-      frame.places = shortcut.places;
-    } else this.work(frame, frame.tape, shortcut);
     return frame;
   }
 
-  private hasChores({ captured, length, seconds }: Frame): boolean {
+  private hasChores(frame: Frame): boolean {
     const { network } = this;
-    return (
-      (captured < length && network.diagnosing) ||
-      network.instances.isDue(seconds) ||
-      network.streamBytes > network.limits.totalBytes
-    );
+    return network.expiry.isDue(frame) || (frame.captured < frame.length && network.diagnosing);
   }
 
-  private work(frame: Frame, tape: Tape, shortcut: Shortcut | null): void {
+  /** Until `close`, rules may run and add to the frame. */
+  protected open(frame: Frame): void {
     const { network } = this;
     this.isUsed = network.isOpen = true;
     frame.shortcut = null;
     frame.places = NO_PLACES;
     network.frameIsCut = frame.captured < frame.length;
+  }
+
+  protected work(frame: Frame, shortcut: Shortcut | null): void {
+    const { network } = this;
+    const { tape } = frame;
+    this.open(frame);
     network.isWatched = this.options.watches?.(frame.number) ?? true;
     const hasChores = this.hasChores(frame);
     if (hasChores || shortcut === null) network.variables.begin(frame);
     if (hasChores) {
-      network.instances.expire();
-      this.shedStreams();
+      network.expiry.endIdle();
+      network.expiry.keepTotals();
     }
     // A stream that has just been ended may have put its last messages on the tape.
     const isEmpty = tape.top === 0 && frame.layerCount === 0;
@@ -160,11 +167,15 @@ export class Dissector {
       if (tape.trace !== null) this.shortcuts.learn(frame, tape);
     }
     if (network.frameIsCut && network.diagnosing) this.noteCut();
-    network.isOpen = false;
-    if (tape.pinned) this.seal(frame, tape);
+    this.close(frame);
   }
 
-  private seal({ number, hasTime, seconds, nanoseconds }: Frame, tape: Tape): void {
+  protected close(frame: Frame): void {
+    this.network.isOpen = false;
+    if (frame.tape.pinned) this.seal(frame);
+  }
+
+  private seal({ number, hasTime, seconds, nanoseconds, tape }: Frame): void {
     tape.arrival = { number, hasTime, seconds, nanoseconds };
     this.network.sealTape();
   }
@@ -178,10 +189,12 @@ export class Dissector {
     network.frame.leaveShortcut();
     network.frameIsCut = network.frame.captured < network.frame.length;
     this.isUsed = network.isOpen = network.isWatched = true;
-    for (const duplex of [...network.holding]) if (duplex.hasHole) duplex.flush();
+    for (const duplex of [...network.holding])
+      if (duplex.hasHole) network.aside(duplex.carrier, duplex.holdsSince, () => duplex.flush());
     if (this.options.unfinished) {
       network.frameIsCut = true;
-      for (const duplex of [...network.holding]) duplex.cutShort();
+      for (const duplex of [...network.holding])
+        network.aside(duplex.carrier, network.frame.number + duplex.holdsSince, () => duplex.cutShort());
     }
     for (const end of network.interpreter.openSearches.values()) {
       try {
@@ -223,20 +236,6 @@ export class Dissector {
         sum += data[start + FIRST_HEADER_BYTE] + data[start + LAST_HEADER_BYTE];
     }
     this.prefetched = sum;
-  }
-
-  private shedStreams(): void {
-    const { network } = this;
-    for (const duplex of network.holding) {
-      if (network.streamBytes <= network.limits.totalBytes) return;
-      const bytes = duplex.discard();
-      const limit = `streams hold more than ${network.limits.totalBytes} bytes`;
-      network.evicted(
-        "streams",
-        bytes,
-        `${sizeText(bytes * 8)} of the oldest stream were given up: ${limit}`,
-      );
-    }
   }
 
   /** Says that the frame is cut short, if no layer has run into the cut. */

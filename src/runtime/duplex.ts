@@ -16,6 +16,8 @@ export class Duplex extends Opaque {
   isIgnored: boolean;
   /** How often bytes were lost before the current message, in its direction. */
   losses = 0;
+  /** The frame since which it has held bytes. */
+  holdsSince = 0;
   private toServer: Stream | null = null;
   private toClient: Stream | null = null;
   private instance: Instance | null = null;
@@ -136,6 +138,7 @@ export class Duplex extends Opaque {
     if (bytes > 0 && accounted > 0) return;
     const owner = this.carrier?.evictable;
     if (bytes > 0) {
+      this.holdsSince = network.frame.number;
       network.holding.add(this);
       if (owner) (owner.holding ??= new Set()).add(this);
     } else {

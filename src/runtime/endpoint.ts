@@ -2,11 +2,15 @@ import { Blank } from "../interpret/creation.js";
 import type { Shape } from "../interpret/shape.js";
 import type { Direction } from "../model/expression.js";
 import type { EndpointDef } from "../model/network.js";
+import type { RecordDef } from "../model/record.js";
 import type { Id } from "../model/type.js";
+import { contains } from "../model/walk.js";
 import { byPriority, type Actor } from "./actor.js";
 import type { Instance } from "./instance.js";
 import type { Network } from "./network.js";
 import { Route } from "./route.js";
+
+const storedFields = ({ fields }: RecordDef): number => fields.filter(({ derived }) => !derived).length;
 
 /** An endpoint type: who listens to it, and the route of each message type through it. */
 export class Endpoint {
@@ -18,6 +22,7 @@ export class Endpoint {
   readonly separates: boolean;
   private readonly accepted: (Route | undefined)[] = [];
   private readonly issued: (Route | undefined)[] = [];
+  private isStateful: boolean | undefined;
   private listeners: Actor[] | undefined;
 
   constructor(
@@ -42,6 +47,22 @@ export class Endpoint {
         .filter((actor) => actor.listens.includes(def.id) && network.isLive(actor))
         .map(({ id }) => network.actor(id)),
     ));
+  }
+
+  /** Whether one of its instances can differ from a new one. */
+  get keepsState(): boolean {
+    const { network } = this;
+    return (this.isStateful ??=
+      storedFields(this.shape.def) > this.transports.length ||
+      this.actors.some(
+        ({ def: { id, implicit, parameters, rules, destructors = [] } }) =>
+          (!implicit && storedFields(network.program.record(id)) > parameters.length) ||
+          destructors.length > 0 ||
+          contains(rules, ({ kind }) => kind === "stop"),
+      ) ||
+      network.catalogue.outlines.some(({ pairings }) =>
+        pairings.some((pairing) => pairing.endpoint === this.def.id && network.isLive(pairing)),
+      ));
   }
 
   get clients(): Endpoint[] {

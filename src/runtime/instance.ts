@@ -21,6 +21,7 @@ export class Instance extends Struct {
   newer: Instance | null = null;
   counted = false;
   lastUsed = 0;
+  lastFrame = 0;
   /** For a conversation: its hash, the next with that hash, and the addresses and ports that identify it. */
   hash = 0;
   nextInBucket: Instance | null = null;

@@ -32,6 +32,7 @@ import {
 } from "./demand.js";
 import type { Duplex } from "./duplex.js";
 import { Endpoint } from "./endpoint.js";
+import { Expiry } from "./expiry.js";
 import { Frame, NO_LAYER, type Layer } from "./frame.js";
 import { FrameVariables, NO_VARIABLES } from "./frame-variables.js";
 import type { Instance } from "./instance.js";
@@ -39,6 +40,7 @@ import { Instances } from "./instances.js";
 import { networkIntrinsic } from "./intrinsics.js";
 import { KeyLog } from "./key-log.js";
 import type { Route } from "./route.js";
+import type { Share } from "./shards/share.js";
 import type { ShortcutCache } from "./shortcut-cache.js";
 import { Sifting } from "./sifting.js";
 import { BufferPool } from "./stream-buffer.js";
@@ -70,6 +72,7 @@ export class Network extends Engine {
   declare readonly options: NetworkOptions;
   readonly frame: Frame;
   readonly instances = new Instances(this);
+  readonly expiry = new Expiry(this.instances.order, this);
   readonly pool = new BufferPool();
   readonly variables = new FrameVariables();
   readonly keyLog = new KeyLog();
@@ -90,6 +93,8 @@ export class Network extends Engine {
   readonly sifting: Sifting | null;
   /** Set by a dissector. */
   shortcuts: ShortcutCache | null = null;
+  /** Set where the frames are divided among several networks. */
+  share: Share | null = null;
   readonly root = new Delivery(null, 0);
   current = this.root;
   frameIsCut = false;
@@ -184,9 +189,10 @@ export class Network extends Engine {
     if (delivery.instance !== null) return delivery.instance;
     const endpoint = delivery.route?.endpoint as Endpoint;
     if (delivery.duplex) return (delivery.instance = delivery.duplex.instanceOf(endpoint));
-    return (delivery.instance = endpoint.def.flow
-      ? conversationOf(delivery, endpoint, this)
-      : this.carried(endpoint, delivery.below));
+    if (endpoint.def.flow) return (delivery.instance = conversationOf(delivery, endpoint, this));
+    // What has addresses and no state would tie its frame to the thread of the tunnel around it, for nothing.
+    const isLoose = this.share !== null && delivery.route?.shape.def.layer?.source && !endpoint.keepsState;
+    return (delivery.instance = this.carried(endpoint, isLoose ? null : delivery.below));
   }
 
   /** The instance of an attached endpoint that belongs to the conversation of its carrier. */
@@ -255,6 +261,17 @@ export class Network extends Engine {
     } catch (thrown) {
       this.caught(thrown, current, current.route?.endpoint?.def.at);
     }
+  }
+
+  /**
+   * Does work on a conversation that shows in the frame at hand, whoever that frame is between. It has
+   * a budget of its own. `rank` rises from one such piece of work to the next.
+   */
+  aside(instance: Instance | null, rank: number, work: () => void): void {
+    this.interpreter.resetBudget();
+    if (this.share === null) work();
+    else this.share.aside(instance, rank, work);
+    this.interpreter.resetBudget();
   }
 
   addBytesLayer(name: BytesLayerName, source: number, start: number, end: number): Layer {

@@ -1,18 +1,15 @@
-import { sizeText } from "../decode/diagnostic.js";
 import { compileBuiltin, type Builtin } from "../interpret/builtin.js";
-import { Bytes, Source } from "../interpret/bytes.js";
+import type { Bytes } from "../interpret/bytes.js";
 import { SpecFault, type Evaluate } from "../interpret/host.js";
-import { keyOf } from "../interpret/interpreter.js";
 import type { Value } from "../interpret/value.js";
 import type { Expr } from "../model/expression.js";
 import { withoutOptional } from "../model/type.js";
-import { FragmentTable, type EvictionReason } from "../primitives/fragments.js";
 import type { Attachment } from "./attachment.js";
 import type { Delivery } from "./delivery.js";
 import { Duplex } from "./duplex.js";
 import { Instance } from "./instance.js";
 import type { Network } from "./network.js";
-import { REASSEMBLED_LABEL } from "./stream-buffer.js";
+import { reassemble } from "./reassemble.js";
 
 type Call = Expr & { kind: "intrinsic" };
 
@@ -49,7 +46,7 @@ export function streamIntrinsic(expr: Call, network: Network): Evaluate | undefi
     case "StreamLosses":
       return () => currentDuplex(network.current)?.losses ?? 0;
     case "Reassemble":
-      return reassemble(values(), network);
+      return reassemble(values(), expr.at, network);
     default: {
       const receiver = expr.arguments[0] && withoutOptional(expr.arguments[0].type);
       const isOfDuplex = receiver?.kind === "extern" && receiver.name.endsWith("Duplex");
@@ -118,50 +115,3 @@ const DUPLEX_METHODS: Record<string, Builtin["run"]> = {
     return accounted(duplex, duplex?.close());
   },
 };
-
-const REASONS: Record<EvictionReason, string> = {
-  time: "their time ran out",
-  bytes: "fragments take too much memory",
-  count: "too many sets are open",
-  end: "the input ended",
-};
-
-/** Fragments may take this share of `totalBytes`. */
-const FRAGMENT_SHARE = 1 / 8;
-
-function reassemble([key, offset, data, last]: Evaluate[], network: Network): Evaluate {
-  const { frame, limits } = network;
-  const table = new FragmentTable(
-    {
-      fragmentSeconds: limits.fragmentSeconds,
-      bytes: limits.totalBytes * FRAGMENT_SHARE,
-      count: limits.flows,
-    },
-    (reason, bytes) =>
-      network.evicted(
-        "fragments",
-        bytes,
-        `${sizeText(bytes * 8)} of fragments were given up: ${REASONS[reason]}`,
-      ),
-  );
-  return (env) => {
-    const piece = data(env);
-    // The data of a fragment that is cut short is absent.
-    if (!(piece instanceof Bytes)) return undefined;
-    const name = String(keyOf(key(env)));
-    const whole = table.add(
-      name,
-      Number(offset(env)),
-      piece.data,
-      piece.start,
-      piece.end,
-      last(env) === true,
-      frame.number,
-      frame.clock,
-    );
-    if (!whole) return undefined;
-    const source = new Source(whole.bytes, 0, whole.bytes.length, REASSEMBLED_LABEL);
-    source.frames = whole.frames;
-    return new Bytes(whole.bytes, 0, whole.bytes.length, source);
-  };
-}

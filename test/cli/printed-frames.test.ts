@@ -1,4 +1,3 @@
-import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it } from "vitest";
 import { loadSpecs, openCapture } from "wirelens/node";
@@ -13,16 +12,6 @@ it.each([DEMO, SERVICES])("-T ndjson prints the library's objects for %s", async
   expect(wirelens(["dissect", capture, "-T", "ndjson"]).lines.map((line) => JSON.parse(line))).toEqual(
     objects,
   );
-});
-
-it("threads that skim each other's frames print what one thread does", () => {
-  const once = Buffer.concat([readFileSync(DEMO), readFileSync(SERVICES)]);
-  const file = join(folderWith({ "long.pcapng": Buffer.concat(Array(6).fill(once)) }), "long.pcapng");
-  const [one, two] = ["1", "2"].map((count) =>
-    wirelens(["dissect", file, "-T", "ndjson", "--threads", count]),
-  );
-  expect(one.lines.length).toBeGreaterThan(1024);
-  expect([two.stderr, two.bytes.equals(one.bytes)]).toEqual([one.stderr, true]);
 });
 
 it("keeps every digit of times that lie years apart", () => {

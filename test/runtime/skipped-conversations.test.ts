@@ -105,3 +105,23 @@ it("keeps both packets that a user's link layer offers", () => {
   const flags = ["--spec", "twin.opn", "-Y", "dns", "-e", "tftp.source_file"];
   expect(wirelens(["dissect", "a.pcap", ...flags], { cwd }).lines).toEqual(["a"]);
 });
+
+it("lets an idle conversation keep its number, whatever the output", () => {
+  const { client, handshake } = connection(80);
+  const opening = [...handshake, client.send(text("GET / HT"))].map((frame, index) => timed(index, frame));
+  const input = pcapOf([...opening, timed(DAY, client.send(text("TP/1.1\r\n\r\n")))]);
+  for (const more of [[], ["-e", "http.host"]]) {
+    const { lines } = wirelens(["dissect", "-", "-e", "tcp.stream", "-e", "tcp.seq", ...more], { input });
+    expect(lines.at(-1)!.trim()).toBe("0\t9");
+  }
+});
+
+it("forgets an idle conversation once as many frames have passed as there may be flows", () => {
+  const { client, handshake } = connection(80);
+  const streamAfter = (count: number) => {
+    const others = Array.from({ length: count }, () => timed(DAY, toUdpPort(9, "00")));
+    const input = pcapOf([timed(0, handshake[0]), ...others, timed(DAY, client.send("00"))]);
+    return wirelens(["dissect", "-", "-e", "tcp.stream", "--max-flows", "8"], { input }).lines.at(-1);
+  };
+  expect([streamAfter(7), streamAfter(8)]).toEqual(["0", "1"]);
+});

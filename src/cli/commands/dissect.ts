@@ -4,10 +4,10 @@ import { OUTPUT_FLAGS, printOptionsOf } from "../dissect/flags.js";
 import { follow } from "../dissect/follow.js";
 import { FILE_FLAGS, openFiles, pathsOf } from "../dissect/open-files.js";
 import { runPipeline } from "../dissect/pipeline.js";
-import { threadCount } from "../dissect/thread-count.js";
-import { printInThreads } from "../dissect/threads.js";
 import { dissectWatched } from "../dissect/watch.js";
 import { loadFlaggedSpecSet } from "../spec-flags.js";
+import { printInThreads } from "../threads/print-in-threads.js";
+import { threadCount } from "../threads/thread-count.js";
 import { PARQUET_FLAGS, parquetTimeOf } from "../to-file/flags.js";
 
 export const command = defineCommand({
@@ -21,7 +21,7 @@ export const command = defineCommand({
       value: "tcp,N",
       help: "print what was sent in one stream; also udp,N, and tcp,hex,N or tcp,raw,N",
     },
-    threads: { value: "N", help: "threads that share the printing (default: up to 4 on a large file)" },
+    threads: { value: "N", help: "threads that share the frames (default: up to 8 on a large file)" },
     ...OUTPUT_FLAGS,
     ...PARQUET_FLAGS,
     output: { short: "o", value: "FILE", help: "print to this file; -T parquet needs one" },
@@ -49,7 +49,7 @@ export const command = defineCommand({
       return follow(specs, openFiles(paths, specs, options.tail), options.follow, options, options.tail);
     }
     const printing = printOptionsOf(options);
-    const threads = await threadCount(paths, options, printing);
+    const threads = await threadCount(specs, paths, options, printing);
     if (printing && threads > 1) {
       return printInThreads(specs, paths[0], options, printing, threads);
     }

@@ -15,7 +15,7 @@ export interface FrameConsumer {
   /** Called before more input is waited for, and at the end. */
   flush?(): void;
   /** No more frames will come. */
-  end?(): void;
+  end?(): void | Promise<void>;
 }
 
 export interface ReadingPlan {
@@ -24,6 +24,8 @@ export interface ReadingPlan {
   /** Frames come as they happen, so none is held back and no progress is shown. */
   readonly live?: boolean;
   readonly showsProgress: boolean;
+  /** Another thread reads the same capture, and reports on it. */
+  readonly isQuiet?: boolean;
 }
 
 /** Reads the captures in turn. One that cannot be read is reported, and the result is then false. */
@@ -56,7 +58,8 @@ export async function readCaptures(
       progress?.clear();
       consumer.flush?.();
     }
-    consumer.end?.();
+    await consumer.end?.();
+    if (plan.isQuiet) continue;
     for (const warning of evictionWarnings(reader.dissector.evictions))
       stderr.line(`wirelens: warning: ${warning}`);
     if (fault) reportError(fault);

@@ -1,18 +1,21 @@
 import { statSync } from "node:fs";
 import type { PrintOptions } from "../../api/printer.js";
+import type { SpecSet } from "../../api/spec-set.js";
 import { log } from "../../node/log.js";
+import { crossingStateOf } from "../../runtime/shards/crossing-state.js";
+import { MOST_LANES } from "../../runtime/shards/lanes.js";
 import { parseCount } from "../arguments.js";
-import type { OutputOptions } from "./flags.js";
+import type { OutputOptions } from "../dissect/flags.js";
 
 /** Below this, a thread takes longer to warm up than it saves. */
 const LARGE_FILE_BYTES = 2 ** 26;
 /** Every thread dissects every frame, so more than these gain little. */
 const MOST_DEFAULT_THREADS = 4;
-const MOST_THREADS = 64;
 
 type ThreadOptions = OutputOptions & { readonly threads: string | undefined; readonly tail: boolean };
 
 export async function threadCount(
+  specs: SpecSet,
   paths: readonly string[],
   options: ThreadOptions,
   printing: PrintOptions | undefined,
@@ -24,6 +27,7 @@ export async function threadCount(
     printing !== undefined && (printing.format.endsWith("json") || printing.tree || printing.hex);
   const isWorthIt = size >= LARGE_FILE_BYTES && isVerbose && !options.filter && !options.count;
   if (asked === 1 || (asked === undefined && !isWorthIt)) return 1;
+  const shared = crossingStateOf(specs.modules, specs.program);
   const obstacle = [
     !printing && "no frames are printed",
     paths.length > 1 && "there are several files",
@@ -32,10 +36,11 @@ export async function threadCount(
     options["fail-on"] !== undefined && "--fail-on needs every frame in one place",
     options.host !== undefined && "the --host functions would run once in each thread",
     printing?.time === "dd" && "-t dd needs the frame printed before",
+    shared && `all conversations share ${shared}`,
   ].find(Boolean);
   if (obstacle) log(asked === undefined ? "info" : "warn", `running on one thread, because ${obstacle}`);
   if (obstacle) return 1;
-  if (asked !== undefined) return Math.min(asked, MOST_THREADS);
+  if (asked !== undefined) return Math.min(asked, MOST_LANES);
   // Each thread's compiler and collector keep another core busy.
   const pairs = (await import("node:os")).availableParallelism() >> 1;
   return Math.max(1, Math.min(pairs, MOST_DEFAULT_THREADS));

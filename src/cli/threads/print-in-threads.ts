@@ -1,0 +1,166 @@
+import { once } from "node:events";
+import type * as Threads from "node:worker_threads";
+import { createPrinter, type Printer, type PrintOptions } from "../../api/printer.js";
+import type { SpecSet } from "../../api/spec-set.js";
+import { installedFile } from "../../node/installation.js";
+import { log } from "../../node/log.js";
+import { stdout } from "../../node/output-file.js";
+import { Crossing, CROSSINGS, type CrossingKind } from "../../runtime/shards/share.js";
+import { EXIT_DONE, EXIT_TROUBLE } from "../command.js";
+import { dissectOptionsOf, type OutputOptions } from "../dissect/flags.js";
+import { openFiles } from "../dissect/open-files.js";
+import { countOf } from "../dissect/pipeline.js";
+import { readCaptures, type FrameConsumer } from "../dissect/read-captures.js";
+import { loadOptionsOf } from "../spec-flags.js";
+import { Abandoned, Board } from "./board.js";
+import type { PrintJob } from "./job.js";
+import { LanePrinting } from "./lane-printing.js";
+import { Merger } from "./merger.js";
+import { ringMemory } from "./text-ring.js";
+import { sharedTurns, Turns } from "./turns.js";
+
+/** Prints one file with this thread and `count - 1` others. Returns the exit code. */
+export async function printInThreads(
+  specs: SpecSet,
+  path: string,
+  options: OutputOptions,
+  printing: PrintOptions,
+  count: number,
+): Promise<number> {
+  const threads = await import("node:worker_threads");
+  const board = new Board();
+  const common = {
+    path,
+    specPaths: options.spec,
+    loading: loadOptionsOf(options),
+    dissecting: dissectOptionsOf(options),
+    printing,
+    count: countOf(options),
+    board: board.shared,
+    turns: sharedTurns(),
+  };
+  const jobs = portsAmong(count, threads).map((ports, lane) => ({
+    ...common,
+    lane,
+    ports,
+    ring: ringMemory(),
+  }));
+  const lead = new Lead(specs, createPrinter(specs, printing), jobs, board, threads);
+  try {
+    return (await lead.print()) ? EXIT_DONE : EXIT_TROUBLE;
+  } catch (error) {
+    if (error instanceof Abandoned) return await lead.failure;
+    throw error;
+  } finally {
+    void lead.dismissWorkers();
+  }
+}
+
+function portsAmong(count: number, { MessageChannel }: typeof Threads): Threads.MessagePort[][] {
+  const ports = Array.from({ length: count }, (): Threads.MessagePort[] => []);
+  for (let one = 0; one < count; one++) {
+    for (let other = 0; other < one; other++) {
+      const { port1, port2 } = new MessageChannel();
+      ports[one].push(port1);
+      ports[other].push(port2);
+    }
+  }
+  return ports;
+}
+
+/** The main thread's part: it has a lane like any other, writes the text of all, and reports. */
+class Lead {
+  /** The exit code of a worker that abandons the run. */
+  failure = Promise.resolve(EXIT_TROUBLE);
+  private readonly job: PrintJob;
+  private readonly merger: Merger;
+  private workers: Threads.Worker[] = [];
+
+  constructor(
+    private readonly specs: SpecSet,
+    private readonly printer: Printer,
+    private readonly jobs: readonly PrintJob[],
+    private readonly board: Board,
+    private readonly threads: typeof Threads,
+  ) {
+    this.job = jobs[0];
+    const rings = jobs.map(({ ring }) => ring);
+    this.merger = new Merger(rings, board, stdout, printer.separatorLength);
+  }
+
+  /** Says whether the capture could be read to its end. */
+  async print(): Promise<boolean> {
+    const { printer, board, merger } = this;
+    // Made before any output, so that a wrong filter or rule leaves none.
+    const lane = this.lane();
+    if (lane === null) board.startTurns(0);
+    stdout.write(printer.head);
+    this.startWorkers();
+    let allRead: boolean;
+    try {
+      allRead = await this.read(lane ?? this.turns());
+    } catch (error) {
+      if (!(error instanceof Crossing)) throw error;
+      board.until(() => (merger.isInFrame && merger.drain(), !merger.isInFrame));
+      await this.leaveLanes(error.kind);
+      allRead = await this.read(this.turns());
+    }
+    stdout.write(printer.tail);
+    return allRead;
+  }
+
+  async dismissWorkers(): Promise<void> {
+    await Promise.all(this.workers.splice(0).map((worker) => worker.terminate()));
+  }
+
+  private startWorkers(): void {
+    const file = installedFile("dist/lib/print.worker.js");
+    this.workers = this.jobs
+      .slice(1)
+      .map((job) => new this.threads.Worker(file, { workerData: job, transferList: [...job.ports] }));
+    const messages = this.workers.map((worker) => once(worker, "message"));
+    this.failure = Promise.race(messages).then(([code]) => code as number);
+  }
+
+  /** Null if the specs leave nothing that a scout could leave out. */
+  private lane(): FrameConsumer | null {
+    const { board, merger } = this;
+    const attend = (): void => {
+      merger.drain();
+      if (board.crossing !== undefined && !merger.isInFrame) throw new Crossing(board.crossing);
+    };
+    const thread = { attend, receive: this.threads.receiveMessageOnPort };
+    try {
+      const lane = new LanePrinting(this.specs, this.printer, this.job, board, thread);
+      const end = async (): Promise<void> => {
+        await lane.end();
+        lane.outlet.waitUntil(() => merger.isComplete);
+        lane.reader.dissector.gather();
+      };
+      return { reader: lane.reader, take: (frame) => lane.take(frame), end };
+    } catch (error) {
+      if (!(error instanceof Crossing)) throw error;
+      return null;
+    }
+  }
+
+  private turns(): FrameConsumer {
+    return new Turns(this.specs, this.printer, this.job, this.board);
+  }
+
+  private async leaveLanes(kind: CrossingKind): Promise<void> {
+    const { written, hasWritten } = this.merger;
+    const isAlone = kind === "state" && this.specs.modules.length > 0;
+    if (isAlone) log("warn", `running on one thread, because ${CROSSINGS[kind]}`);
+    else log("info", `every thread follows every frame, because ${CROSSINGS[kind]}`);
+    if (isAlone) await this.dismissWorkers();
+    if (hasWritten) Turns.follow(this.job.turns);
+    this.board.startTurns(written);
+  }
+
+  private read(consumer: FrameConsumer): Promise<boolean> {
+    const { path, count } = this.job;
+    const plan = { count, showsProgress: !stdout.isTerminal };
+    return readCaptures(openFiles([path], this.specs, false, true), plan, () => consumer);
+  }
+}
