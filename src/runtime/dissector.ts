@@ -9,7 +9,7 @@ import {
   NO_LINK,
   type FrameBatch,
 } from "../capture/batch.js";
-import { inputSource, type Tape } from "../decode/tape.js";
+import { inputSource } from "../decode/tape.js";
 import type { Program } from "../model/program.js";
 import { NO_PLACES } from "./field-place.js";
 import type { Frame } from "./frame.js";
