@@ -1,4 +1,4 @@
-import { closeSync, fstatSync, openSync, statSync, writeSync } from "node:fs";
+import { closeSync, fstatSync, openSync, statSync, writeSync, writevSync } from "node:fs";
 import { UsageError } from "../api/errors.js";
 import { systemReason, waitIfBusy } from "./system-errors.js";
 import { isUsed, markUnused, markUsed } from "./used-files.js";
@@ -64,6 +64,20 @@ export class OutputFile {
       }
     } catch (error) {
       throw new OutputError(this.name, error);
+    }
+  }
+
+  /** One after the other, without joining them first. */
+  writeParts(parts: readonly Uint8Array[]): void {
+    let taken = 0;
+    try {
+      if (parts.length > 0) taken = writevSync(this.descriptor, parts);
+    } catch {
+      // `write` meets the same fault, and knows what to do about it.
+    }
+    for (const part of parts) {
+      if (taken < part.length) this.write(part.subarray(Math.max(0, taken)));
+      taken -= part.length;
     }
   }
 

@@ -1,9 +1,9 @@
 import type { OutputFile } from "../../node/output-file.js";
-import { TextBuffer } from "../../output/text-buffer.js";
 import type { Board } from "./board.js";
 import { ALL_FRAMES, RingReader, type RingMemory } from "./text-ring.js";
 
-const FLUSH_BYTES = 2 ** 18;
+/** As many as one call of the system takes. */
+const MOST_PARTS = 1000;
 
 /** Writes the text of all lanes in the order of the frames. A frame goes out only once every lane has passed it. */
 export class Merger {
@@ -14,7 +14,7 @@ export class Merger {
   isComplete = false;
   hasWritten = false;
   private readonly readers: RingReader[];
-  private readonly out = new TextBuffer(FLUSH_BYTES * 2);
+  private readonly parts: Uint8Array[] = [];
 
   constructor(
     rings: readonly RingMemory[],
@@ -28,14 +28,14 @@ export class Merger {
 
   /** Writes all that it can without waiting. */
   drain(): void {
-    const { readers, out } = this;
+    const { readers, parts } = this;
     let hasTaken = false;
     for (const reader of readers) reader.look();
     for (let next = this.earliest(); next.hasRun; next = this.earliest()) {
       hasTaken = true;
       this.written = next.nextFrame;
-      this.isInFrame = next.takeRun(out);
-      if (out.length >= FLUSH_BYTES) this.flush();
+      this.isInFrame = next.takeRun(parts);
+      if (parts.length >= MOST_PARTS) this.flush();
     }
     this.isComplete = this.earliest().nextFrame > ALL_FRAMES;
     if (hasTaken) this.flush();
@@ -50,12 +50,11 @@ export class Merger {
   }
 
   private flush(): void {
-    const { out } = this;
+    const parts = this.parts.splice(0);
+    if (parts.length > 0 && !this.hasWritten) parts[0] = parts[0].subarray(this.skipped);
+    this.hasWritten ||= parts.length > 0;
+    this.output.writeParts(parts);
     for (const reader of this.readers) reader.release();
     this.board.signal();
-    if (out.length === 0) return;
-    this.output.write(out.data.subarray(this.hasWritten ? 0 : this.skipped, out.length));
-    this.hasWritten = true;
-    out.length = 0;
   }
 }

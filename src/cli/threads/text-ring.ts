@@ -1,4 +1,3 @@
-import type { TextBuffer } from "../../output/text-buffer.js";
 import { sharedNumbers } from "./board.js";
 
 /** Both are powers of two, as the counts that index them wrap at 32 bits. */
@@ -35,8 +34,11 @@ const placeOf = (run: number): number => FIRST_RUN + (run & (RING_RUNS - 1)) * R
 export class RingWriter {
   private runs = 0;
   private bytes = 0;
+  private readonly buffer: Buffer;
 
-  constructor(private readonly memory: RingMemory) {}
+  constructor(private readonly memory: RingMemory) {
+    this.buffer = Buffer.from(memory.bytes.buffer);
+  }
 
   hasRoom(runs: number, bytes: number): boolean {
     const { numbers } = this.memory;
@@ -49,8 +51,10 @@ export class RingWriter {
   /** The reader sees nothing of this or of `addRun` before `publish`. */
   addText(text: Uint8Array): void {
     const at = this.bytes & (RING_BYTES - 1);
-    this.memory.bytes.set(text.subarray(0, RING_BYTES - at), at);
-    if (at + text.length > RING_BYTES) this.memory.bytes.set(text.subarray(RING_BYTES - at));
+    const end = at + text.length;
+    // V8 copies into shared memory byte by byte, unless both sides are aligned. `fill` does not go through V8.
+    if (end > at) this.buffer.fill(text, at, Math.min(end, RING_BYTES));
+    if (end > RING_BYTES) this.buffer.fill(text.subarray(RING_BYTES - at), 0, end - RING_BYTES);
     this.bytes = (this.bytes + text.length) | 0;
   }
 
@@ -89,14 +93,14 @@ export class RingReader {
     this.runsPut = Atomics.load(this.memory.numbers, RUNS_PUT);
   }
 
-  /** Says whether the next run goes on with this one. */
-  takeRun(out: TextBuffer): boolean {
+  /** Its text stays in the ring until `release`. Says whether the next run goes on with this one. */
+  takeRun(parts: Uint8Array[]): boolean {
     const { numbers, bytes } = this.memory;
     const signed = numbers[placeOf(this.runs) + 1];
     const start = this.bytes & (RING_BYTES - 1);
     const end = start + Math.abs(signed);
-    out.bytes(bytes, start, Math.min(end, RING_BYTES));
-    if (end > RING_BYTES) out.bytes(bytes, 0, end - RING_BYTES);
+    if (end > start) parts.push(bytes.subarray(start, end));
+    if (end > RING_BYTES) parts.push(bytes.subarray(0, end - RING_BYTES));
     this.bytes = (this.bytes + end - start) | 0;
     this.runs = (this.runs + 1) | 0;
     return signed < 0;
