@@ -10,11 +10,11 @@ import type { UseOrder } from "./use-order.js";
  * whichever other conversations are followed, by this output or this thread.
  */
 export class Expiry {
-  /** This network's part of the totals. */
+  /** This network's part of the limit. */
   mostFlows: number;
-  mostBytes: number;
   /** Conversations that were last used before this frame have had to make room. */
   floor = 0;
+  private readonly mostBytes: number;
   private readonly idleSeconds: number;
   /** An idle conversation is remembered for so many frames, so that in a quiet capture it keeps its number. */
   private readonly idleFrames: number;

@@ -244,6 +244,15 @@ describe("past a total limit", () => {
     expect(stderr).toMatch(/evicted to stay within the limits: \d+ conversations \(--max-flows\)/);
   });
 
+  it("streams too large for one thread's share are followed by one thread alone", () => {
+    const { client, handshake } = connection(80);
+    const parts = ["GET /aaa HTTP/1.1\r\nX: ", ...Array(9).fill("a".repeat(1000)), "\r\n\r\n"];
+    const frames = [visits[1], ...handshake, ...parts.map((part) => client.send(text(part)))];
+    const { lines, logs } = same(saved(pcapOf(frames)), ["--max-total-bytes", "40k"], 4);
+    expect(lines.at(-1)).toContain("GET /aaa");
+    expect(logs).toEqual([expect.stringMatching(/^running on one thread, .* --max-total-bytes$/)]);
+  });
+
   it("each thread keeps its share, and the loss is reported", () => {
     const { lines, stderr } = run(file, ["--max-flows", "9"], 3);
     expect(lines).toHaveLength(90);

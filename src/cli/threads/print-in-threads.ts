@@ -150,9 +150,11 @@ class Lead {
 
   private async leaveLanes(kind: CrossingKind): Promise<void> {
     const { written, hasWritten } = this.merger;
-    const isAlone = kind === "state" && this.specs.modules.length > 0;
-    if (isAlone) log("warn", `running on one thread, because ${CROSSINGS[kind]}`);
-    else log("info", `every thread follows every frame, because ${CROSSINGS[kind]}`);
+    const isUsers = kind === "state" && this.specs.modules.length > 0;
+    // In turns, every thread would hold all streams.
+    const isAlone = isUsers || kind === "bytes";
+    const change = isAlone ? "running on one thread" : "every thread follows every frame";
+    log(isUsers ? "warn" : "info", `${change}, because ${CROSSINGS[kind]}`);
     if (isAlone) await this.dismissWorkers();
     if (hasWritten) Turns.follow(this.job.turns);
     this.board.startTurns(written);

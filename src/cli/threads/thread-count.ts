@@ -7,10 +7,12 @@ import { MOST_LANES } from "../../runtime/shards/lanes.js";
 import { parseCount } from "../arguments.js";
 import type { OutputOptions } from "../dissect/flags.js";
 
-/** Below this, a thread takes longer to warm up than it saves. */
-const LARGE_FILE_BYTES = 2 ** 26;
-/** Every thread dissects every frame, so more than these gain little. */
-const MOST_DEFAULT_THREADS = 4;
+/** With less of the file than this, a thread takes longer to warm up than it saves. */
+const BYTES_PER_THREAD = 2 ** 28;
+/** The same if its compiler and collector can have a core of their own. */
+const BYTES_PER_TWO_CORES = 2 ** 25;
+/** Every thread scouts every frame, so more than these gain little. */
+const MOST_DEFAULT_THREADS = 8;
 
 type ThreadOptions = OutputOptions & { readonly threads: string | undefined; readonly tail: boolean };
 
@@ -22,10 +24,9 @@ export async function threadCount(
 ): Promise<number> {
   const asked = options.threads === undefined ? undefined : parseCount("--threads", options.threads);
   const size = sizeOf(paths[0]);
-  // Summary lines, fields and filters leave too little printing to divide.
-  const isVerbose =
-    printing !== undefined && (printing.format.endsWith("json") || printing.tree || printing.hex);
-  const isWorthIt = size >= LARGE_FILE_BYTES && isVerbose && !options.filter && !options.count;
+  // Fields and filters leave too little work to divide.
+  const isWhole = printing !== undefined && printing.format !== "fields" && !options.filter && !options.count;
+  const isWorthIt = isWhole && size >= 2 * BYTES_PER_TWO_CORES;
   if (asked === 1 || (asked === undefined && !isWorthIt)) return 1;
   const shared = crossingStateOf(specs.modules, specs.program);
   const obstacle = [
@@ -41,9 +42,12 @@ export async function threadCount(
   if (obstacle) log(asked === undefined ? "info" : "warn", `running on one thread, because ${obstacle}`);
   if (obstacle) return 1;
   if (asked !== undefined) return Math.min(asked, MOST_LANES);
-  // Each thread's compiler and collector keep another core busy.
-  const pairs = (await import("node:os")).availableParallelism() >> 1;
-  return Math.max(1, Math.min(pairs, MOST_DEFAULT_THREADS));
+  const cores = (await import("node:os")).availableParallelism();
+  const most = Math.max(
+    Math.min(cores, size / BYTES_PER_THREAD),
+    Math.min(cores / 2, size / BYTES_PER_TWO_CORES),
+  );
+  return Math.max(1, Math.min(Math.floor(most), MOST_DEFAULT_THREADS));
 }
 
 /** NaN for anything but a regular file. */

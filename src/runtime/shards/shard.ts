@@ -36,6 +36,7 @@ export class Shard extends Dissector implements Share {
   repeat: Seat | null = null;
   private readonly scout: Scout;
   private readonly mail: Mail;
+  private readonly mostBytes: number;
   private crossing: CrossingKind | null = null;
   /** The frame that strays show in now, or null during a frame's own work. */
   private strayFrame: number | null = null;
@@ -55,10 +56,9 @@ export class Shard extends Dissector implements Share {
     this.scout = new Scout(network, scouting);
     this.mail = new Mail(seat.post, seat.lane, seat.isRepeat ? 2 : seat.lanes.count);
     network.share = this;
-    if (seat.isRepeat) return;
-    const { expiry } = network;
-    expiry.mostBytes = Math.ceil(expiry.mostBytes / seat.lanes.count);
-    if (!this.scout.keepsFlows) expiry.mostFlows = Math.ceil(expiry.mostFlows / seat.lanes.count);
+    const shares = seat.isRepeat ? 1 : seat.lanes.count;
+    this.mostBytes = network.limits.totalBytes / shares;
+    if (!this.scout.keepsFlows) network.expiry.mostFlows = Math.ceil(network.limits.flows / shares);
   }
 
   /** Another lane's streams may have. */
@@ -127,6 +127,7 @@ export class Shard extends Dissector implements Share {
   /** Throws if anything since the last frame has crossed to the state of another lane. */
   check(): void {
     if (this.network.interpreter.openSearches.size > 0) this.cross("state");
+    if (this.network.streamBytes > this.mostBytes) this.cross("bytes");
     if (this.crossing !== null) throw new Crossing(this.crossing);
   }
 

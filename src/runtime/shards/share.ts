@@ -21,6 +21,7 @@ export const CROSSINGS = {
   frame: "one frame holds conversations of different threads",
   messages: "an idle conversation leaves messages in the frame of another",
   state: "a spec keeps state outside its conversations",
+  bytes: "the streams of one thread hold more than its share of --max-total-bytes",
   log: "a spec writes to the log",
 } as const;
 
