@@ -19,8 +19,8 @@ import {
   integerReader,
   prefixVarintNode,
 } from "./scalars.js";
-import type { Scope } from "./scope.js";
-import { END, LAST, LINK, OK, START } from "./tape.js";
+import type { Scope, TapeValue } from "./scope.js";
+import { END, LAST, LINK, OK, START, type Tape } from "./tape.js";
 
 const UNIT_BYTES: Partial<Record<TextEncoding, number>> = { utf16le: 2, utf16be: 2, utf32le: 4 };
 
@@ -81,6 +81,12 @@ export function compileWire(wire: Wire, scope: Scope): WireNode {
   }
 }
 
+function valuesOf(parameters: readonly TapeValue[], tape: Tape, at: number): Value[] {
+  const values = [parameters[0](tape, at, undefined)];
+  for (let index = 1; index < parameters.length; index++) values.push(parameters[index](tape, at, undefined));
+  return values;
+}
+
 /** LINK is the record's entry. Its layout is built on first use, which also lets a record hold itself. */
 function recordNode(wire: Wire & { kind: "record" }, scope: Scope): WireNode {
   const { engine } = scope;
@@ -90,8 +96,7 @@ function recordNode(wire: Wire & { kind: "record" }, scope: Scope): WireNode {
     NodeKind.Record,
     (tape, at, cell) => {
       const layout = (known ??= engine.layout(wire.id));
-      const values: Value[] | null =
-        parameters.length === 0 ? null : parameters.map((value) => value(tape, at, undefined));
+      const values = parameters.length === 0 ? null : valuesOf(parameters, tape, at);
       const start = tape.position;
       const entry = layout.begin(tape, values);
       const status = decodeRecord(layout, tape, entry);

@@ -11,6 +11,7 @@ import type { Program } from "../model/program.js";
 import type { Id } from "../model/type.js";
 import type { ChecksumAlgorithm, DiagnosticLevel } from "../model/wire.js";
 import type { Place } from "../syntax/source.js";
+import { decidingBits } from "./deciding-bits.js";
 import { Layout } from "./layout.js";
 import { fieldBits, wireBytes } from "./places.js";
 import { fieldReader, placeOf } from "./readers.js";
@@ -187,6 +188,10 @@ export class Engine implements Host {
 
   placeOf(record: Id, path: readonly string[]): FieldPlace | undefined {
     return placeOf(this, record, path);
+  }
+
+  followsFromBits(record: Id, method: Id): boolean {
+    return decidingBits(this.layout(record), method) !== null;
   }
 
   report(

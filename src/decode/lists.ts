@@ -7,7 +7,7 @@ import { prefixPaths } from "./diagnostic.js";
 import { cellReader, decodeNode, NodeKind, take, wireNode, type FixedReader, type WireNode } from "./node.js";
 import { evaluate, holds } from "./operand.js";
 import type { Scope } from "./scope.js";
-import { ABSENT, CELL, END, EXTRA, LINK, OK, SHORT, START, type Tape } from "./tape.js";
+import { ABSENT, CELL, END, EXTRA, LINK, OK, SHORT, START, type Checkpoint, type Tape } from "./tape.js";
 
 function refuseCount(tape: Tape, count: number, { capacity }: ListWire, most: number): number {
   if (count < 0) return tape.fail("malformed", `its count is negative: ${count}`);
@@ -131,13 +131,7 @@ export function listNode(wire: ListWire, element: WireNode, scope: Scope): WireN
       if (checkpoint) tape.position = checkpoint.position;
       const status = decodeElements(tape, at, cell, checkpoint?.count ?? 0, wanted);
       if (status === SHORT || tape.checkpoints === null) return status;
-      tape.checkpoints.splice(
-        0,
-        Infinity,
-        ...tape.checkpoints.filter((known) =>
-          known.start === start ? known.owner !== wire : known.start < start || known.start >= tape.position,
-        ),
-      );
+      forget(tape.checkpoints, wire, start, tape.position);
       if (!checkpoint) return status;
       // The elements before the checkpoint are not on the tape. Needing nothing more makes the stream decode again.
       tape.short(tape.limit);
@@ -156,6 +150,15 @@ export function listNode(wire: ListWire, element: WireNode, scope: Scope): WireN
     (tape, _at, cell) =>
       cellsOf(tape, cell).map((entry) => [tape.ints[entry + START], tape.ints[entry + END]]),
   );
+}
+
+/** Drops the checkpoints of a list that has ended, and those inside it. */
+function forget(checkpoints: Checkpoint[], owner: ListWire, start: number, end: number): void {
+  let kept = 0;
+  for (const known of checkpoints)
+    if (known.start === start ? known.owner !== owner : known.start < start || known.start >= end)
+      checkpoints[kept++] = known;
+  while (checkpoints.length > kept) checkpoints.pop();
 }
 
 /** Notes that the elements before `index` are whole, and forgets what was noted inside them. */

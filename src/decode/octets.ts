@@ -76,6 +76,12 @@ function find(
   const last = limit - wanted.length * 8;
   const aligned = (from & 7) === 0;
   const first = wanted[0];
+  if (aligned && step === 1 && wanted.length === 1) {
+    const end = (origin + (limit >> 3)) | 0;
+    let at = (origin + (from >> 3)) | 0;
+    while (at < end && data[at] !== first) at++;
+    return at < end ? (at - origin) << 3 : -1;
+  }
   for (let bit = from; bit <= last; bit += step * 8) {
     if (aligned && data[origin + (bit >> 3)] !== first) continue;
     let matched = 0;

@@ -4,7 +4,9 @@ import type { Value } from "../interpret/value.js";
 import type { Id } from "../model/type.js";
 import type { Engine } from "./engine.js";
 import type { Layout } from "./layout.js";
-import { tapeOf } from "./tape.js";
+import { END, LINK, tapeOf } from "./tape.js";
+
+const NARROW_ENCODINGS = new Set(["ascii", "latin1", "utf8"]);
 
 type Reader = (record: Struct) => Value;
 
@@ -35,7 +37,9 @@ export function placeOf(engine: Engine, id: Id, path: readonly string[]): FieldP
   const layout = layoutWith(engine, id, path[0]);
   if (!layout) return undefined;
   const slot = layout.slot(path[0]);
-  if (slot?.isPlainBytes) return { kind: "bytes", cell: slot.cell, offset: 0, width: 0 };
+  if (slot?.isPlainBytes) return { kind: "bytes", cell: slot.cell, offset: END, width: 0 };
+  if (slot?.residence === "cell" && slot.wire?.kind === "text" && NARROW_ENCODINGS.has(slot.wire.encoding))
+    return { kind: "text", cell: slot.cell, offset: slot.wire.terminator ? LINK : END, width: 0 };
   const found = layout.locate(path);
   if (found?.cell !== layout.headCell) return undefined;
   const { cell, offset } = found;

@@ -11,6 +11,8 @@ import type { Tape } from "./tape.js";
 
 export type TapeValue = (tape: Tape, at: number, subject: Value) => Value;
 
+const ABOUT_RECORD = new Set(["self", "decode", "input", "position", "progress", "checksumHolds"]);
+
 /** Compiles the expressions of one record: onto the tape where it can, else through the interpreter. */
 export class Scope {
   readonly onTape: TapeExpressions;
@@ -42,8 +44,10 @@ export class Scope {
     }
     const subjectIndex = this.subject === null ? -1 : layout.shape.indexOf(this.subject);
     const formula = new Formula(engine.interpreter, expr);
+    const needsRecord = subjectIndex >= 0 || contains(expr, ({ kind }) => ABOUT_RECORD.has(kind));
     return (tape, at, subject) => {
       tape.spoilTrace();
+      if (!needsRecord) return formula.evaluate(null, subject, undefined);
       const record = tape.view(at);
       return formula.evaluate(record, subjectIndex < 0 ? subject : record.get(subjectIndex), undefined);
     };

@@ -61,7 +61,7 @@ export class Slot {
       const settled =
         tape.ints[record.at + STATE] !== DECODING || (!this.field.derived && !Array.isArray(value));
       if (tape.sealed && this.compute) retain(value);
-      if (settled) (record.cache ??= [])[this.index] = value;
+      if (settled) record.remember(this.index, value);
     }
     return value;
   }

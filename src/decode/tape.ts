@@ -50,6 +50,7 @@ export interface Checkpoint {
 }
 
 const NO_DATA = new Uint8Array(0);
+const NO_INTS: Int32Array = new Int32Array(0);
 /** `refs` is made anew after so many frames, since storing a young object in an old one is slow. */
 const RENEWAL_USES = 256;
 const NO_REFS: readonly Value[] = Array.from({ length: 32 }, () => undefined);
@@ -59,16 +60,25 @@ export const FRAME_LABEL = "frame";
 /** Stands in a record's cache for a field that a spec has set to `nothing`. */
 const CLEARED: Value = [];
 
+/** `[]` would be an array of small integers at first, and code that has seen only one kind is compiled again. */
+function listOfObjects<T>(): T[] {
+  const list = [null];
+  list.pop();
+  return list as T[];
+}
+
 /** The entries of one frame or message, and the position of the decoder that writes them. */
 export class Tape implements Backing {
+  /** Set twice, as the engine would else take it for a constant, and drop all compiled code when it changes. */
+  ints = NO_INTS;
   top = 0;
   /** Values that cannot be read again from the bytes, and the views of records. */
-  refs: Value[] = [];
+  refs = listOfObjects<Value>();
   refCount = 0;
   private uses = 0;
-  sources: Source[] = [];
+  sources = listOfObjects<Source>();
   sourceCount = 0;
-  diagnostics: Diagnostic[] = [];
+  diagnostics = listOfObjects<Diagnostic>();
   edited = false;
   pinned = false;
   sealed = false;
@@ -104,17 +114,19 @@ export class Tape implements Backing {
   arrival: { number: number; hasTime: boolean; seconds: number; nanoseconds: number } | null = null;
 
   constructor(
-    public ints: Int32Array,
+    ints: Int32Array,
     /** By shape number. */
     readonly layouts: readonly Layout[],
     readonly diagnosing: boolean,
-  ) {}
+  ) {
+    this.ints = ints;
+  }
 
   reset(): void {
     this.top = this.refCount = this.sourceCount = this.work = this.depth = 0;
     if ((++this.uses & (RENEWAL_USES - 1)) === 0) this.refs = NO_REFS.slice();
     this.edited = false;
-    if (this.diagnostics.length > 0) this.diagnostics = [];
+    if (this.diagnostics.length > 0) this.diagnostics = listOfObjects();
   }
 
   allocate(size: number): number {
@@ -172,7 +184,8 @@ export class Tape implements Backing {
   }
 
   read(record: Struct, index: number): Value {
-    const cached = record.cache?.[index];
+    const { cache } = record;
+    const cached = cache !== null && index < cache.length ? cache[index] : undefined;
     if (cached !== undefined) return cached === CLEARED ? undefined : cached;
     return this.layouts[record.shape.number].slots[index].read(this, record);
   }
@@ -206,8 +219,16 @@ export class Tape implements Backing {
     return start === ABSENT || this.edited ? -1 : (this.ints[at + cell + END] - start + 7) >> 3;
   }
 
+  bytesAt(at: number, cell: number, end: number): Bytes | null {
+    const { ints } = this;
+    const start = ints[at + cell + START];
+    return start === ABSENT || this.edited
+      ? null
+      : this.bytes(ints[at + SOURCE], start, ints[at + cell + end]);
+  }
+
   write(record: Struct, index: number, value: Value): void {
-    (record.cache ??= [])[index] = value === undefined ? CLEARED : value;
+    record.remember(index, value === undefined ? CLEARED : value);
     if (record.shape.fields[index].wire) this.markEdited();
   }
 
@@ -270,11 +291,9 @@ export class Tape implements Backing {
 
   /** What stands at the current position would end at `need`, past the limit. */
   short(need: number): number {
-    const left = this.limit - this.position;
-    const wanted = need === Infinity ? "more" : sizeText(need - this.position);
-    const message = this.diagnosing
-      ? `needs ${wanted}, but ${left === 0 ? "nothing is" : `only ${sizeText(left)} ${left === 8 ? "is" : "are"}`} left`
-      : "";
+    // While more input may come, the attempt is taken back, and nobody reads its faults.
+    const message =
+      this.diagnosing && !this.waiting ? shortText(need - this.position, this.limit - this.position) : "";
     this.fail(this.open && this.cut ? "truncated" : "malformed", message);
     this.need = need;
     return this.open ? SHORT : FAILED;
@@ -291,8 +310,15 @@ export class Tape implements Backing {
   }
 
   checkpoint(owner: object, start: number): Checkpoint | undefined {
-    return this.checkpoints?.find((known) => known.owner === owner && known.start === start);
+    for (const known of this.checkpoints ?? [])
+      if (known.owner === owner && known.start === start) return known;
+    return undefined;
   }
+}
+
+function shortText(wanted: number, left: number): string {
+  const rest = left === 0 ? "nothing is" : `only ${sizeText(left)} ${left === 8 ? "is" : "are"}`;
+  return `needs ${wanted === Infinity ? "more" : sizeText(wanted)}, but ${rest} left`;
 }
 
 export function tapeOf(record: Struct): Tape | null {

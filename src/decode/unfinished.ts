@@ -9,7 +9,10 @@ import { FAILED, SHORT, STATE, tapeOf } from "./tape.js";
  */
 export function guardUnreached(record: Struct): Struct {
   const state = tapeOf(record)?.ints[record.at + STATE];
-  if (state !== FAILED && state !== SHORT) return record;
+  return state === FAILED || state === SHORT ? guardedCopy(record) : record;
+}
+
+function guardedCopy(record: Struct): Struct {
   const read = (_: Value[], key: string | symbol): Value => {
     const index = Number(key);
     const { name, at } = record.shape.fields[index];

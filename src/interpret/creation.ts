@@ -56,6 +56,8 @@ export class Blank {
   constructor(
     interpreter: Interpreter,
     private readonly shape: Shape,
+    /** Places after the fields, for its maker's own use. */
+    spare = 0,
   ) {
     shape.isBuilt = true;
     shape.fields.forEach(({ type, initial, derived }, index) => {
@@ -66,11 +68,13 @@ export class Blank {
       if (initial) this.computed.push({ index, value: interpreter.expression(initial) });
     });
     this.template.length = shape.fields.length;
+    for (let place = 0; place < spare; place++) this.template.push(undefined);
   }
 
   values(): Value[] {
     const values = this.template.slice();
-    for (const index of this.maps) values[index] = zeroOf(this.shape.fields[index].type);
+    if (this.maps.length > 0)
+      for (const index of this.maps) values[index] = zeroOf(this.shape.fields[index].type);
     return values;
   }
 

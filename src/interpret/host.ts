@@ -39,10 +39,11 @@ export class SpecFault {
 
 /**
  * Where a chain of fields lies in a decoded record. A `number` (big-endian and unsigned, or a boolean, of up to
- * 32 bits) and a `record` lie in its head, which is its first run of fixed-size fields. `bytes` have a cell.
+ * 32 bits) and a `record` lie in its head, which is its first run of fixed-size fields. `bytes` have a cell,
+ * and so has `text` whose ASCII characters are single bytes. Their `offset` says which number of it is their end.
  */
 export interface FieldPlace {
-  readonly kind: "number" | "record" | "bytes";
+  readonly kind: "number" | "record" | "bytes" | "text";
   readonly cell: number;
   /** In bits. */
   readonly offset: number;
@@ -59,6 +60,8 @@ export interface Host {
   /** The fastest way to read `path`, a chain of fields that are not derived, from a record of this type. */
   reader(record: Id, path: readonly string[]): (record: Struct) => Value;
   placeOf(record: Id, path: readonly string[]): FieldPlace | undefined;
+  /** Whether what a method without parameters returns depends on nothing but the record's fixed-size fields. */
+  followsFromBits(record: Id, method: Id): boolean;
   /** Whether an intrinsic of the runtime gives the same value all through a run, if its arguments do. */
   isSteady?(name: string): boolean;
   /** The index in the machine's `variables` of an intrinsic that has no arguments and no effect. */

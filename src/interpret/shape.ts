@@ -19,6 +19,10 @@ export class Shape {
   /** See `Struct.tag`. */
   readonly storedTag: number;
   readonly headTag: number;
+  /** Whether it is a layer that names its addresses. */
+  readonly hasAddresses: boolean;
+  /** Its own id, and those of its bases. */
+  private readonly ids: readonly Id[];
   private readonly indices: Map<string, number>;
 
   constructor(
@@ -27,6 +31,8 @@ export class Shape {
     readonly number: number,
   ) {
     this.fields = def.fields;
+    this.hasAddresses = def.layer?.source !== undefined;
+    this.ids = [def.id, ...(def.bases ?? [])];
     this.storedTag = 2 * number;
     this.headTag = 2 * number + 1;
     this.toText = this.method("ToString");
@@ -39,7 +45,7 @@ export class Shape {
   }
 
   isA(id: Id): boolean {
-    return this.def.id === id || (this.def.bases?.includes(id) ?? false);
+    return this.ids.includes(id);
   }
 
   method(name: string): Id | undefined {

@@ -7,18 +7,23 @@ import { Opaque, type Value } from "./value.js";
 export interface Backing {
   /** Whether any record on it has been changed, after which shortcuts straight to the bytes are wrong. */
   readonly edited: boolean;
+  /** A cell that `Host.placeOf` gave starts with its first bit, which is negative if it is absent, and its end. */
+  readonly ints: Int32Array;
   markEdited(): void;
   read(record: Struct, index: number): Value;
   /** Sets `data` and `head`, and `tag` if they will hold. Fails unless the head is whole, aligned and unchanged. */
   expose(record: Struct): boolean;
   /** The bytes in a cell that `Host.placeOf` gave, or -1 if they are absent or may have been changed. */
   sizeAt(at: number, cell: number): number;
+  /** The same as a value, or null. `end` is the `offset` of its place. */
+  bytesAt(at: number, cell: number, end: number): Bytes | null;
   write(record: Struct, index: number, value: Value): void;
   /** Keeps the tape and its bytes beyond the frame. */
   pin(): void;
 }
 
 const UNTAGGED = -1;
+const NOTHING_CACHED: readonly Value[] = Array.from({ length: 12 }, () => undefined);
 const NO_DATA: Uint8Array = new Uint8Array(0);
 
 /** A record: built by a spec, with `values`, or decoded, as a view of a tape whose values are made on demand. */
@@ -52,6 +57,15 @@ export class Struct {
   /** A derived field of a record without a backing is not stored; the interpreter computes it. */
   get(index: number): Value {
     return this.values !== null ? this.values[index] : this.backing?.read(this, index);
+  }
+
+  /** Keeps a value that was made from the tape. */
+  remember(index: number, value: Value): void {
+    // A first store in an empty array would make room for 17 values.
+    const cache = (this.cache ??=
+      index < 4 ? [undefined, undefined, undefined, undefined] : NOTHING_CACHED.slice());
+    while (cache.length < index) cache.push(undefined);
+    cache[index] = value;
   }
 
   /** Undoes `Backing.expose`. */

@@ -189,14 +189,16 @@ function writeFromTape(
 
 /** Each kind of diagnostic once; an error says where it is. */
 function writeFlags(out: TextBuffer, diagnostics: readonly Diagnostic[], palette: Palette): void {
-  const kinds = new Set<string>();
+  const kinds: string[] = [];
   for (const { level, kind, path } of diagnostics) {
     // A note that a checksum was taken as correct would read here as a wrong one.
-    if (kinds.has(kind) || (level === "note" && kind === "checksum")) continue;
-    kinds.add(kind);
+    if (kinds.includes(kind) || (level === "note" && kind === "checksum")) continue;
+    kinds.push(kind);
     out.byte(SPACE);
     out.literal(palette[level]);
-    out.text(level === "error" && path ? `[${kind}: ${path}]` : `[${kind}]`);
+    out.byte(0x5b);
+    out.text(level === "error" && path ? `${kind}: ${path}` : kind);
+    out.byte(0x5d);
     out.literal(palette.plain);
   }
 }

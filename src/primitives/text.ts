@@ -31,20 +31,25 @@ export function decodeText(data: Uint8Array, start: number, end: number, codec: 
 }
 
 function decodeNarrow(data: Uint8Array, start: number, end: number, codec: TextCodec): string {
-  let bits = 0;
-  for (let at = start; at < end; at++) bits |= data[at];
-  const isAscii = bits < 0x80;
-  if (end - start <= SHORT && (isAscii || codec === "latin1")) {
+  if (end - start <= SHORT) {
     const units = new Array<number>(end - start);
-    for (let at = start; at < end; at++) units[at - start] = data[at];
-    return String.fromCharCode.apply(null, units);
+    let bits = 0;
+    for (let at = start; at < end; at++) bits |= units[at - start] = data[at];
+    if (bits < 0x80 || codec === "latin1") return String.fromCharCode.apply(null, units);
   }
   const bytes = data.subarray(start, end);
-  if (isAscii || codec === "utf8")
+  if (codec === "utf8" || isAscii(bytes))
     return (utf8Decoder ??= new TextDecoder("utf-8", { ignoreBOM: true })).decode(bytes);
-  return fromUnits(
-    codec === "latin1" ? bytes : Uint16Array.from(bytes, (byte) => (byte < 0x80 ? byte : REPLACEMENT)),
-  );
+  if (codec === "latin1") return fromUnits(bytes);
+  const units = new Uint16Array(bytes);
+  for (let at = 0; at < units.length; at++) if (units[at] >= 0x80) units[at] = REPLACEMENT;
+  return fromUnits(units);
+}
+
+function isAscii(bytes: Uint8Array): boolean {
+  let bits = 0;
+  for (let at = 0; at < bytes.length; at++) bits |= bytes[at];
+  return bits < 0x80;
 }
 
 function fromUnits(units: Uint8Array | Uint16Array): string {

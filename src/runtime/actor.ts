@@ -17,6 +17,10 @@ export class Actor {
   private readonly isExplicit: boolean;
   /** One instance of an endpoint may have any number of its states, which `startedOn` gives. */
   readonly isPlural: boolean;
+  /** It has one state, other than the instance itself, for each instance of its endpoint. */
+  readonly isOnePerInstance: boolean;
+  private readonly isImplicit: boolean;
+  private readonly isShared: boolean;
   private readonly tuples: Tuples | null;
   private shape: Shape | null = null;
   private blank: Blank | null = null;
@@ -26,28 +30,34 @@ export class Actor {
     readonly def: ActorDef,
     private readonly network: Network,
   ) {
+    this.isImplicit = def.implicit ?? false;
+    this.isShared = def.shared ?? false;
     this.isExplicit = !def.implicit && !def.autostart;
     const isJoint = def.autostart && !def.shared && def.parameters.length > 1;
     this.tuples = isJoint ? new Tuples(def, network, (members) => this.create(members)) : null;
     this.isPlural = this.isExplicit || this.tuples !== null;
+    this.isOnePerInstance = !this.isPlural && !def.implicit && !def.shared;
   }
 
-  /** Null once it has stopped. */
-  stateOn(instance: Instance, rule: Pick<RuleDef, "parameter">): Struct | null {
-    let state = this.existing(instance);
+  /** Null once it has stopped. `place` is what `Endpoint.placeOf` gives. */
+  stateOn(instance: Instance, rule: Pick<RuleDef, "parameter">, place: number): Struct | null {
+    let state = this.isImplicit
+      ? instance
+      : this.isShared
+        ? this.shared
+        : (instance.get(place) as Struct | undefined);
     if (!state) {
-      state = this.create(this.def.parameters.map(({ endpoint }) => this.partner(instance, endpoint)));
-      if (this.def.shared) this.shared = state;
-      else instance.setState(this, state);
+      state = this.createFor(instance);
+      if (this.isShared) this.shared = state;
+      else instance.set(place, state);
     }
-    if (this.def.shared && rule.parameter !== undefined)
+    if (this.isShared && rule.parameter !== undefined)
       state.set(state.shape.indexOf(rule.parameter), instance);
     return this.network.anyStopped && stopped.has(state) ? null : state;
   }
 
-  private existing(instance: Instance): Struct | null | undefined {
-    if (this.def.implicit) return instance;
-    return this.def.shared ? this.shared : (instance.stateOf(this) as Struct | undefined);
+  private createFor(instance: Instance): Struct {
+    return this.create(this.def.parameters.map(({ endpoint }) => this.partner(instance, endpoint)));
   }
 
   /** The instance that goes with `instance` for another of the actor's endpoints. */
@@ -63,26 +73,27 @@ export class Actor {
   startedOn(instance: Instance, rule: Pick<RuleDef, "parameter">): Struct[] {
     if (this.tuples)
       return this.tuples.statesWith(instance, rule.parameter).filter((state) => !stopped.has(state));
-    const states = this.def.shared
+    const states = this.isShared
       ? this.shared
         ? [this.shared]
         : []
       : (instance.stateOf(this) as Struct[] | undefined);
     return (states ?? []).filter((state) => {
       const parameter = state.shape.indexOf(rule.parameter ?? "");
-      if (this.def.shared && parameter >= 0) state.set(parameter, instance);
+      if (this.isShared && parameter >= 0) state.set(parameter, instance);
       return !stopped.has(state) && (parameter < 0 || state.get(parameter) === instance);
     });
   }
 
   start(values: Value[]): void {
     retain(values);
-    if (this.def.shared) return void (this.shared ??= this.create(values));
+    if (this.isShared) return void (this.shared ??= this.create(values));
     const state = this.create(values);
     for (const instance of new Set(values)) {
       if (!(instance instanceof Instance)) continue;
-      const others = this.isExplicit ? this.startedOn(instance, {}) : null;
-      instance.setState(this, others ? [...others, state] : state);
+      const place = instance.endpoint.placeOf(this);
+      if (this.isExplicit) instance.setState(this, [...this.startedOn(instance, {}), state]);
+      else if (place >= 0) instance.set(place, state);
     }
   }
 
@@ -93,7 +104,9 @@ export class Actor {
   destruct(instance: Instance): void {
     for (const { endpoint, body } of this.def.destructors ?? []) {
       if (endpoint !== instance.shape.def.id) continue;
-      const states = this.isPlural ? this.startedOn(instance, {}) : [this.stateOn(instance, {})];
+      const states = this.isPlural
+        ? this.startedOn(instance, {})
+        : [this.stateOn(instance, {}, instance.endpoint.placeOf(this))];
       for (const state of states) {
         try {
           if (state) this.network.compiledStatement(body)(new Env(state, [instance]));

@@ -1,5 +1,5 @@
 import { decodeRecord } from "../decode/decode-record.js";
-import { prefixPaths } from "../decode/diagnostic.js";
+import { prefixPaths, type Diagnostic } from "../decode/diagnostic.js";
 import type { Layout } from "../decode/layout.js";
 import { FAILED, LAST, OK, STATE, type Tape } from "../decode/tape.js";
 import { Bytes } from "../interpret/bytes.js";
@@ -23,6 +23,8 @@ export interface Target {
   readonly sources: readonly (Formula | number)[];
 }
 
+const isNoCut = ({ kind }: Diagnostic): boolean => kind !== "truncated";
+
 const PAIRS = 65_536;
 const [REFUSED, POSSIBLE] = [1, 2];
 
@@ -35,7 +37,8 @@ export class Attachment {
   private verdicts: Uint8Array | null = null;
   private readonly answersEarly: boolean;
   private readonly guessed: boolean;
-  private readonly hasWhen: boolean;
+  readonly hasWhen: boolean;
+  private readonly hasArguments: boolean;
   private readonly repeats: boolean;
   private readonly established: boolean;
   /** The entries of its endpoint that wait for it to claim something first. */
@@ -57,6 +60,7 @@ export class Attachment {
     this.when = def.when ? new Formula(network.interpreter, def.when) : null;
     this.guessed = def.keys.length === 0;
     this.hasWhen = def.when !== undefined;
+    this.hasArguments = def.arguments !== undefined;
     this.repeats = def.repeats ?? false;
     this.established = def.established ?? false;
   }
@@ -135,7 +139,7 @@ export class Attachment {
 
   /** Takes a whole payload, unless its `when` refuses it, or it was only a guess and does not decode. */
   claim(tape: Tape, back: boolean, source: number, start: number, end: number): boolean {
-    if (this.hasWhen || this.repeats || this.def.arguments) tape.spoilTrace();
+    if (this.hasWhen || this.repeats || this.hasArguments) tape.spoilTrace();
     if (this.established && !this.isUnderWay(tape)) return false;
     if (this.hasWhen && this.recognises(tape.bytes(source, start, end)) !== true) return false;
     if (!this.live && !this.guessed) return true;
@@ -182,7 +186,7 @@ export class Attachment {
   ): number {
     const { network } = this;
     const { layout, sources } = target;
-    const payload = this.def.arguments ? tape.bytes(source, start, end) : null;
+    const payload = this.hasArguments ? tape.bytes(source, start, end) : null;
     const values = sources.length === 0 ? null : this.parametersOf(target, duplex, payload);
     if (source !== tape.source) tape.select(source);
     tape.root = tape.position = start;
@@ -201,8 +205,7 @@ export class Attachment {
     const { diagnostics } = tape;
     if (diagnostics.length > mark) {
       prefixPaths(diagnostics, mark, layerNameOf(layout.shape), layout.shape.def.at);
-      if (current.quoted)
-        tape.diagnostics = diagnostics.filter(({ kind }, index) => index < mark || kind !== "truncated");
+      if (current.quoted) diagnostics.push(...diagnostics.splice(mark).filter(isNoCut));
     }
     frame.addLayer(layout.shape, at, null, current.layer, current.quoted);
     if (route.isEmpty || tape.ints[at + STATE] !== OK) return;

@@ -15,7 +15,6 @@ const storedFields = ({ fields }: RecordDef): number => fields.filter(({ derived
 /** An endpoint type: who listens to it, and the route of each message type through it. */
 export class Endpoint {
   readonly shape: Shape;
-  readonly blank: Blank;
   /** Its fields that name an endpoint below it. */
   readonly transports: readonly { id: Id; index: number }[];
   /** Whether its instances differ, so that what it carries needs an instance for each. */
@@ -23,6 +22,7 @@ export class Endpoint {
   private readonly accepted: (Route | undefined)[] = [];
   private readonly issued: (Route | undefined)[] = [];
   private isStateful: boolean | undefined;
+  private blankInstance: Blank | undefined;
   private listeners: Actor[] | undefined;
 
   constructor(
@@ -30,7 +30,6 @@ export class Endpoint {
     private readonly network: Network,
   ) {
     this.shape = network.shapes.of(def.id);
-    this.blank = new Blank(network.interpreter, this.shape);
     this.transports = (def.connectedTo ? [def.connectedTo] : (def.over ?? [])).flatMap(({ id, field }) =>
       field === undefined ? [] : { id, index: this.shape.indexOf(field) },
     );
@@ -63,6 +62,21 @@ export class Endpoint {
       network.catalogue.outlines.some(({ pairings }) =>
         pairings.some((pairing) => pairing.endpoint === this.def.id && network.isLive(pairing)),
       ));
+  }
+
+  /** An instance's values are its fields, and then the states of these actors. */
+  private get lodgers(): Actor[] {
+    return this.actors.filter(({ isOnePerInstance }) => isOnePerInstance);
+  }
+
+  get blank(): Blank {
+    return (this.blankInstance ??= new Blank(this.network.interpreter, this.shape, this.lodgers.length));
+  }
+
+  /** Where among an instance's values the actor's state is; -1 if it is not there. */
+  placeOf(actor: Actor): number {
+    const index = this.lodgers.indexOf(actor);
+    return index < 0 ? -1 : this.shape.fields.length + index;
   }
 
   get clients(): Endpoint[] {

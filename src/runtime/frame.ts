@@ -181,8 +181,7 @@ export class Frame {
 
   /** The index of the nearest layer, from `index` down, whose type names its addresses. */
   addressedLayer(index: number): number {
-    while (index !== NO_LAYER && this.layers[index].shape.def.layer?.source === undefined)
-      index = this.layers[index].below;
+    while (index !== NO_LAYER && !this.layers[index].shape.hasAddresses) index = this.layers[index].below;
     return index;
   }
 

@@ -157,8 +157,7 @@ export class MessageCutter {
     buffer: StreamBuffer | null,
   ): number {
     const { duplex } = this;
-    const asks =
-      duplex.attachment === null || (this.lost !== null && duplex.attachment.def.when !== undefined);
+    const asks = duplex.attachment === null || (this.lost !== null && duplex.attachment.hasWhen);
     if (duplex.attachment && this.lost) {
       const from = source.origin + start;
       const refused = duplex.attachment.skipRefused(
@@ -185,7 +184,7 @@ export class MessageCutter {
   /** Whether bytes that do not decode are the end of a message that began before the capture. */
   private isTail(attachment: Attachment, source: Source, start: number, end: number): boolean {
     if (!this.startsLate) return false;
-    if (!attachment.def.when) return this.messageFollows(attachment, source, start, end);
+    if (!attachment.hasWhen) return this.messageFollows(attachment, source, start, end);
     const { data, origin } = source;
     return attachment.recognises(new Bytes(data, origin + start, origin + end, null)) === false;
   }
@@ -251,7 +250,7 @@ export class MessageCutter {
       tape.top = top;
       tape.sourceCount = sourceCount;
       tape.select(selected);
-      if (isFault && !attachment.def.when)
+      if (isFault && !attachment.hasWhen)
         duplex.network.note(
           "note",
           "mid-stream",

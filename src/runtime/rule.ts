@@ -12,6 +12,7 @@ import { BOOL } from "../model/type.js";
 import { contains } from "../model/walk.js";
 import type { Actor } from "./actor.js";
 import type { Delivery } from "./delivery.js";
+import type { Instance } from "./instance.js";
 import { selectMessage } from "./message-expressions.js";
 import type { Network } from "./network.js";
 
@@ -21,6 +22,9 @@ export class Rule {
   private readonly quick: Condition | null = null;
   private readonly quickIsAll: boolean = false;
   private readonly needsState: boolean;
+  private readonly hasGuard: boolean;
+  private readonly consumes: boolean;
+  private readonly statePlace: number;
   /** Its body, alone and after its guard. */
   private plain: Body | null = null;
   private guarded: Body | null = null;
@@ -35,6 +39,9 @@ export class Rule {
     private readonly network: Network,
   ) {
     this.needsState = actor.isPlural || contains(def, (node) => node.kind === "self" || node.kind === "stop");
+    this.hasGuard = def.guard !== undefined;
+    this.consumes = def.mode === "process";
+    this.statePlace = network.endpoint(def.endpoint).placeOf(actor);
     const onTape = layout && new TapeExpressions(network.program, layout, "message", null);
     for (
       let part = def.guard;
@@ -53,21 +60,25 @@ export class Rule {
     const tested = quick !== null && selectMessage(tape, delivery);
     if (tested && !holds(quick, tape, delivery.at)) return false;
     tape.spoilTrace();
-    const guarded = !(tested && this.quickIsAll) && this.def.guard !== undefined;
-    if (!this.needsState) return this.fire(tape, delivery, null, guarded);
-    const instance = this.network.instanceOf(delivery);
-    if (this.actor.isPlural) {
-      return this.actor
-        .startedOn(instance, this.def)
-        .some((state) => this.fire(tape, delivery, state, guarded) && this.def.mode === "process");
+    const guarded = !(tested && this.quickIsAll) && this.hasGuard;
+    let state: Struct | null = null;
+    if (this.needsState) {
+      const instance = delivery.instance ?? this.network.instanceOf(delivery);
+      if (this.actor.isPlural) return this.fireEach(tape, delivery, instance, guarded);
+      if ((state = this.actor.stateOn(instance, this.def, this.statePlace)) === null) return false;
     }
-    const state = this.actor.stateOn(instance, this.def);
-    return state !== null && this.fire(tape, delivery, state, guarded);
+    return this.fire(tape, delivery, state, guarded);
+  }
+
+  private fireEach(tape: Tape, delivery: Delivery, instance: Instance, guarded: boolean): boolean {
+    return this.actor
+      .startedOn(instance, this.def)
+      .some((state) => this.fire(tape, delivery, state, guarded) && this.consumes);
   }
 
   private fire(tape: Tape, delivery: Delivery, state: Struct | null, guarded: boolean): boolean {
-    const { network, def } = this;
-    const body = guarded ? (this.guarded ??= this.compile(def.guard)) : (this.plain ??= this.compile());
+    const { network } = this;
+    const body = guarded ? (this.guarded ??= this.compile(true)) : (this.plain ??= this.compile(false));
     const env = body.enter();
     env.locals[MESSAGE_SLOT] = network.messageOf(delivery);
     const mark = tape.diagnostics.length;
@@ -78,19 +89,19 @@ export class Rule {
       taken = body.run(state, env) !== REJECT;
     } catch (thrown) {
       taken = !guarded || env.locals[this.passedSlot] === true;
-      network.caught(thrown, delivery, def.at);
+      network.caught(thrown, delivery, this.def.at);
     }
     if (network.frame.layerCount === layers) {
       if (taken) network.showFailure(delivery, mark);
-      else if (tape.diagnostics.length > mark && def.mode === "process") tape.diagnostics.length = mark;
+      else if (tape.diagnostics.length > mark && this.consumes) tape.diagnostics.length = mark;
     }
     network.failure = null;
     return taken;
   }
 
-  private compile(guard?: Expr): Body {
-    const { body } = this.def;
-    if (!guard) return new Body(this.network.interpreter, body, MESSAGE_SLOT + 1);
+  private compile(guarded: boolean): Body {
+    const { body, guard } = this.def;
+    if (!guarded || !guard) return new Body(this.network.interpreter, body, MESSAGE_SLOT + 1, MESSAGE_SLOT);
     const target: Expr = {
       kind: "local",
       slot: (this.passedSlot = slotCount([guard, body]) + 1),
@@ -100,7 +111,7 @@ export class Rule {
     const passed: Stmt = { kind: "evaluate", value: { kind: "assign", target, value, type: BOOL } };
     const then: Stmt = { kind: "block", body: [passed, body] };
     const whole: Stmt = { kind: "if", condition: guard, then, otherwise: { kind: "reject" } };
-    return new Body(this.network.interpreter, whole, MESSAGE_SLOT + 1);
+    return new Body(this.network.interpreter, whole, MESSAGE_SLOT + 1, MESSAGE_SLOT);
   }
 }
 
@@ -140,13 +151,27 @@ export class RuleList {
   candidates(tape: Tape, delivery: Delivery): readonly Rule[] {
     if (this.tables.length === 0 || !selectMessage(tape, delivery)) return this.all;
     let found: readonly Rule[] = this.others;
-    for (const { operand, rules } of this.tables) {
+    for (let index = 0; index < this.tables.length; index++) {
+      const { operand, rules } = this.tables[index];
       const more = rules.get(evaluate(operand, tape, delivery.at)) ?? NO_RULES;
       if (more.length === 0) continue;
-      found = found.length === 0 ? more : [...new Set([...found, ...more])].sort((a, b) => a.order - b.order);
+      found = found.length === 0 ? more : merged(found, more);
     }
     return found;
   }
+}
+
+/** Of two lists in order. */
+function merged(first: readonly Rule[], second: readonly Rule[]): Rule[] {
+  const all: Rule[] = [];
+  let taken = 0;
+  for (const rule of first) {
+    for (; taken < second.length && second[taken].order <= rule.order; taken++)
+      if (second[taken] !== rule) all.push(second[taken]);
+    all.push(rule);
+  }
+  while (taken < second.length) all.push(second[taken++]);
+  return all;
 }
 
 interface Key {

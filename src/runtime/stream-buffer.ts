@@ -24,7 +24,8 @@ export class BufferPool {
   }
 
   nextFrame(): void {
-    for (let array = this.returned.pop(); array; array = this.returned.pop()) {
+    while (this.returned.length > 0) {
+      const array = this.returned.pop() as Uint8Array;
       const idle = this.idle[31 - Math.clz32(array.length)];
       if (idle.length < MOST_IDLE) idle.push(array);
     }
@@ -40,9 +41,8 @@ export class StreamBuffer {
   data: Uint8Array;
   start = 0;
   end = 0;
-  /** The frames that the bytes came from, and for each how many bytes the stream had brought by its end. */
-  private frames: number[] = [];
-  private frameEnds: number[] = [];
+  /** Each frame that the bytes came from, followed by how many bytes the stream had brought by its end. */
+  private arrivals: number[] = [];
   private consumed = 0;
 
   constructor(
@@ -70,21 +70,24 @@ export class StreamBuffer {
       const data = this.pool.take(isConvincing ? need + size : length * 2);
       data.set(this.data.subarray(this.start, this.end));
       this.pool.giveBack(this.data);
-      [this.data, this.end, this.start] = [data, this.length, 0];
+      this.data = data;
+      this.end = this.length;
+      this.start = 0;
     }
     this.data.set(new Uint8Array(bytes.buffer, bytes.byteOffset + start, size), this.end);
     this.end += size;
-    if (this.frames.at(-1) !== frame) this.frames.push(frame);
-    this.frameEnds[this.frames.length - 1] = this.consumed + this.length;
+    const { arrivals } = this;
+    if (arrivals.length > 0 && arrivals[arrivals.length - 2] === frame) arrivals[arrivals.length - 1] += size;
+    else arrivals.push(frame, this.consumed + this.length);
   }
 
   consume(size: number): void {
     this.start += size;
     this.consumed += size;
-    const done = this.frameEnds.findIndex((end) => end > this.consumed);
-    if (done === 0) return;
-    this.frames = done < 0 ? [] : this.frames.slice(done);
-    this.frameEnds = done < 0 ? [] : this.frameEnds.slice(done);
+    const { arrivals } = this;
+    let done = 0;
+    while (done < arrivals.length && arrivals[done + 1] <= this.consumed) done += 2;
+    if (done > 0) this.arrivals = arrivals.slice(done);
   }
 
   /** The waiting bytes, as a buffer that starts with them. */
@@ -96,8 +99,13 @@ export class StreamBuffer {
 
   /** The frames that the first `size` waiting bytes came from. */
   framesOf(size: number): number[] {
-    const last = this.frameEnds.findIndex((end) => end >= this.consumed + size);
-    return this.frames.slice(0, last < 0 ? undefined : last + 1);
+    const { arrivals } = this;
+    const frames: number[] = [];
+    for (let at = 0; at < arrivals.length; at += 2) {
+      frames.push(arrivals[at]);
+      if (arrivals[at + 1] >= this.consumed + size) break;
+    }
+    return frames;
   }
 
   release(): void {

@@ -13,6 +13,8 @@ const NONE: readonly Attachment[] = [];
 /** Keys below this are looked up in an array. */
 const DENSE_KEYS = 65_536;
 
+const isWanted = (entry: Attachment): boolean => entry.isWanted;
+
 /** Which message type claims a payload, by key or by a look at its bytes. */
 export class Table {
   readonly all: Attachment[];
@@ -24,6 +26,7 @@ export class Table {
   private readonly alwaysMatters: boolean;
   /** For each dense key that has been seen, 1 + the index of its entries in `lists`. */
   private readonly dense = new Uint16Array(DENSE_KEYS);
+  private readonly ranges: readonly { low: number; high: number; entry: Attachment }[];
   private readonly lists: (readonly Attachment[])[] = [NONE];
   private readonly listMatters: boolean[] = [false];
 
@@ -45,6 +48,7 @@ export class Table {
           ),
       )
       .sort((a, b) => (b.def.priority ?? 0) - (a.def.priority ?? 0));
+    this.ranges = this.all.flatMap((entry) => entry.def.keys.map(({ low, high }) => ({ low, high, entry })));
     for (const follower of this.all.filter(({ def }) => def.established)) {
       for (const { def, followers } of this.all)
         if (!def.established && def.endpoint === follower.def.endpoint) followers.push(follower);
@@ -68,8 +72,12 @@ export class Table {
 
   /** The same for a stream that starts now. */
   wantsStream(serverKey: number, clientKey: number): boolean {
-    const lists = [this.keyed(serverKey), this.keyed(clientKey), this.guesses];
-    return this.network.showsAll || lists.some((list) => list.some(({ isWanted }) => isWanted));
+    if (this.network.showsAll) return true;
+    return (
+      this.guesses.some(isWanted) ||
+      this.keyed(serverKey).some(isWanted) ||
+      this.keyed(clientKey).some(isWanted)
+    );
   }
 
   private keyMatters(key: number): boolean {
@@ -78,14 +86,20 @@ export class Table {
   }
 
   private search(key: number): Attachment[] {
-    return this.all.filter(({ def }) => def.keys.some(({ low, high }) => key >= low && key <= high));
+    const found: Attachment[] = [];
+    for (const { low, high, entry } of this.ranges)
+      if (key >= low && key <= high && found.at(-1) !== entry) found.push(entry);
+    return found;
   }
 
   private enter(key: number): number {
     const found = this.search(key);
-    let index = this.lists.findIndex(
-      (list) => list.length === found.length && list.every((entry, at) => entry === found[at]),
-    );
+    let index =
+      found.length === 0
+        ? 0
+        : this.lists.findIndex(
+            (list) => list.length === found.length && list.every((entry, at) => entry === found[at]),
+          );
     if (index < 0) {
       index = this.lists.push(found) - 1;
       this.listMatters.push(found.some(({ live }) => live));

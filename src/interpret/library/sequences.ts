@@ -63,6 +63,13 @@ const folded = (unit: number): number => (unit >= 0x41 && unit <= 0x5a ? unit | 
 
 /** ASCII letters only, as protocols mean it. */
 function startsIgnoringCase(whole: string | Bytes, part: string | Bytes): boolean {
+  if (whole instanceof Bytes && typeof part === "string") {
+    const { data, start, end } = whole;
+    if (part.length > end - start) return false;
+    for (let at = 0; at < part.length; at++)
+      if (folded(data[start + at]) !== folded(part.charCodeAt(at))) return false;
+    return true;
+  }
   if (part.length > whole.length) return false;
   for (let at = 0; at < part.length; at++)
     if (folded(unitAt(whole, at)) !== folded(unitAt(part, at))) return false;

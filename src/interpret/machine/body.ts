@@ -6,12 +6,14 @@ import type { Struct } from "../struct.js";
 import type { Value } from "../value.js";
 import { Instruction, Op } from "./instruction.js";
 import type { Machine } from "./machine.js";
-import { slotCount, survey } from "./slots.js";
+import { survey } from "./slots.js";
 import { StatementCompiler } from "./statements.js";
 
 /** The body of a function or a rule, as instructions. */
 export class Body {
   readonly self: number;
+  /** The register that always holds a value, if there is one. */
+  readonly neverAbsent: number | undefined;
   private readonly machine: Machine;
   private readonly entry: number;
   private readonly blank: Value[] = [undefined];
@@ -22,16 +24,18 @@ export class Body {
   private spare: Env | null = null;
   private isSpareFree = false;
 
-  /** The first `given` slots are the caller's to fill. */
+  /** The first `given` slots are the caller's to fill, and `present` is one that it never leaves absent. */
   constructor(
     readonly interpreter: Interpreter,
     body: Stmt,
     private readonly given: number,
+    present?: number,
   ) {
-    this.self = Math.max(given, slotCount(body));
+    const { slots, writesInExpressions, hasLambda, lendsLocals, written } = survey(body, interpreter.program);
+    this.self = Math.max(given, slots);
     this.reserve(this.self);
     const end = new Instruction(Op.End, null, undefined).with({ number: NEXT });
-    const { writesInExpressions, hasLambda, lendsLocals } = survey(body, interpreter.program);
+    this.neverAbsent = present === undefined || written.has(present) ? undefined : present;
     this.lendsLocals = lendsLocals;
     if (hasLambda) findFixedSlots(body, given, interpreter.program);
     const scope = { body: this, self: this.self, depth: 0, copiesOperands: writesInExpressions };

@@ -44,8 +44,9 @@ export class CallSite {
           c !== undefined &&
           c !== null &&
           count < 4);
-      if (isPlain && count === 4) return run(a, b, c, registers[this.more[1]]);
-      if (!isPlain || line === SHARED) return this.callShared(a, b, registers);
+      if (!isPlain || count > 4) return this.callChecked(a, b, registers);
+      if (count === 4) return run(a, b, c, registers[this.more[1]]);
+      if (line === SHARED) return this.callShared(a, b, c);
       if (count < 2) return count === 0 ? callWithNone(line, run) : callWithOne(line, run, a);
       return count === 2 ? callWithTwo(line, run, a, b) : callWithThree(line, run, a, b, c);
     } catch (error) {
@@ -53,11 +54,16 @@ export class CallSite {
     }
   }
 
-  private callShared(a: Value, b: Value, registers: readonly Value[]): Value {
+  private callShared(a: Value, b: Value, c: Value): Value {
+    const { run, count } = this;
+    if (++this.calls === OFTEN) this.line = lineFor(run, count);
+    return count < 2 ? (count === 0 ? run() : run(a)) : count === 2 ? run(a, b) : run(a, b, c);
+  }
+
+  private callChecked(a: Value, b: Value, registers: readonly Value[]): Value {
     const { builtin, count, more } = this;
     const values = count > 1 ? [a, b] : count > 0 ? [a] : [];
     for (let index = 0; index < more.length; index++) values.push(registers[more[index]]);
-    if (++this.calls === OFTEN && count < LINES.length) this.line = lineFor(this.run, count);
     for (let index = 0; index < count; index++) checkOperand(builtin, values[index], index);
     return this.run(...values);
   }

@@ -7,10 +7,10 @@ import { isScalar } from "../operators.js";
 import { typeTest } from "../type-test.js";
 import type { Value } from "../value.js";
 import { DEEPEST } from "./calls.js";
-import { ExpressionCompiler } from "./expressions.js";
+import { ExpressionCompiler, wrapsInto } from "./expressions.js";
 import { Instruction, Op, Source } from "./instruction.js";
 import { bare, keepsValue, local } from "./operands.js";
-import { areSteppable, relocated, slotCount, survey, withSubject } from "./slots.js";
+import { areSteppable, relocated, survey, withSubject } from "./slots.js";
 
 type Binary = Expr & { kind: "binary" };
 
@@ -63,6 +63,10 @@ export class Conditions {
       );
     }
     const { operand, pattern } = expr as Expr & { kind: "is" };
+    if (pattern.kind === "capture" && pattern.inner.kind === "ofType") {
+      const tested = this.pattern(pattern.inner, local(pattern.slot, operand), yes, no, free);
+      return compiler.value(operand, pattern.slot, tested, free);
+    }
     const subject = local(compiler.scope.body.reserve(free), operand);
     return compiler.value(operand, free, this.pattern(pattern, subject, yes, no, free + 1), free + 1);
   }
@@ -132,6 +136,11 @@ export class Conditions {
     if (left.type.kind === "int" && isSmall(bound)) {
       const number = operator === "<=" ? bound + 1 : operator === ">=" ? bound - 1 : bound;
       const op = operator.startsWith("<") ? Op.Below : Op.Above;
+      const distance = left.kind === "convert" && left.type.signed && wrapsInto(left.operand, left.type);
+      if (op === Op.Above && number === 0 && distance && distance.operator === "-") {
+        const ahead = test(Op.Ahead, expr, yes, no).with({ apply: this.compiler.appliedToTwo(distance) });
+        return operands.give([distance.left, distance.right], ahead, free);
+      }
       return operands.give([left], test(op, expr, yes, no).with({ number }), free);
     }
     if (!isScalar(left.type) || !isScalar(right.type))
@@ -164,7 +173,7 @@ export class Conditions {
     const isOwn = !receiver || operands.registerOf(receiver) === scope.self;
     const plain = isOwn && scope.depth < DEEPEST && !parameters.some(({ byReference }) => byReference);
     const found = body && survey(body, interpreter.program);
-    if (!result || !plain || !found?.movable || found.written.size > 0 || slotCount(result) > values.length)
+    if (!result || !plain || !found?.movable || found.written.size > 0 || found.slots > values.length)
       return this.isTrue(expr, yes, no, free);
     const inner = new ExpressionCompiler({ ...scope, depth: scope.depth + 1, copiesOperands: false });
     const tested = this.compiler.later(() =>
@@ -197,6 +206,8 @@ export class Conditions {
       case "ofType": {
         if (keepsValue(withoutOptional(subject.type), pattern.type))
           return test(Op.Present, subject, yes, no).with({ a });
+        if (pattern.type.kind === "record")
+          return test(Op.IsRecord, subject, yes, no).with({ a, second: pattern.type.id });
         const holds = test(Op.True, subject, yes, no).with({ a: compiler.scope.body.reserve(free) });
         const builtin = { name: "is", operands: [subject], run: typeTest(pattern.type), at: undefined };
         return compiler.builtin(builtin, free, holds, free, true);

@@ -1,7 +1,6 @@
 import type { BinaryOperator, Expr } from "../../model/expression.js";
-import { EXACT_INT, withoutOptional } from "../../model/type.js";
+import { EXACT_INT, withoutOptional, type Type } from "../../model/type.js";
 import { elementAt } from "../access.js";
-import { annotationNumber } from "../annotations.js";
 import { builtinOf, type Builtin } from "../builtin.js";
 import { Env, type Evaluate } from "../host.js";
 import type { Interpreter } from "../interpreter.js";
@@ -40,6 +39,8 @@ const WORD_OPS: Partial<Record<BinaryOperator, Op>> = {
 };
 
 const LONG_OPS: Partial<Record<BinaryOperator, Op>> = { "+": Op.LongAdd, "-": Op.LongSubtract };
+
+const SEARCHES = new Set(["StartsWith", "StartsWithIgnoreCase", "EndsWith", "Contains", "EqualsIgnoreCase"]);
 
 /** Where a value goes, what follows, and the first register that may be used on the way. */
 interface Goal {
@@ -92,9 +93,21 @@ export class ExpressionCompiler {
 
   builtin(builtin: Builtin, to: number, next: Instruction, free: number, borrowed = false): Instruction {
     const call = new Instruction(Op.Builtin, next, builtin.at).with({ to });
-    const entry = this.operands.give(builtin.operands, call, free, borrowed);
+    const entry =
+      this.searchInBytes(builtin, call, free) ?? this.operands.give(builtin.operands, call, free, borrowed);
     call.site = new CallSite(builtin, call.more);
     return entry;
+  }
+
+  /** Whether a text holds some ASCII characters can be told from its bytes, with no string made. */
+  private searchInBytes({ name, operands }: Builtin, call: Instruction, free: number): Instruction | null {
+    const sought =
+      SEARCHES.has(name) && operands.length === 2 && this.interpreter.constant(operands[1])?.value;
+    const text =
+      typeof sought === "string" &&
+      /^[ -~]*$/.test(sought) &&
+      this.operands.octetsOf(bare(operands[0]), "text");
+    return text ? this.operands.fetching(text, call.with({ second: sought }), call, free) : null;
   }
 
   private asClosure(expr: Expr, goal: Goal): Instruction {
@@ -112,11 +125,6 @@ export class ExpressionCompiler {
     switch (expr.kind) {
       case "field":
         return this.derived(expr, goal);
-      case "annotation": {
-        const apply = this.applied(expr.target, (target) => ({ ...expr, target }));
-        const read = made(Op.Annotation, expr, goal).with({ second: annotationNumber(expr.id), apply });
-        return operands.give([expr.target], read, free);
-      }
       case "index": {
         const { target, index, at } = expr;
         const run = (whole: Value, key: Value): Value => elementAt(interpreter, whole, key, at);
@@ -253,10 +261,8 @@ export class ExpressionCompiler {
     const { budget } = this.interpreter;
     if (operator === "??") {
       const other = this.later(() => this.value(right, to, next, free));
-      const test = new Instruction(Op.Present, next, at).with({ other });
-      const { registers, entry } = operands.inRegisters([left], test, free);
-      test.with({ a: registers[0], next: made(Op.Move, expr, goal).with({ a: registers[0] }) });
-      return entry;
+      const take = new Instruction(Op.Take, next, at).with({ other, number: to });
+      return operands.first(bare(left), take, take, free);
     }
     if (operator === "+" && type.kind === "string") {
       const apply = (text: Value): Value => checkedText(text as string, budget, at);
@@ -279,7 +285,7 @@ export class ExpressionCompiler {
     return run ? this.builtin({ name: operator, operands: [left, right], run, at }, to, next, free) : null;
   }
 
-  private appliedToTwo(expr: Expr & { kind: "binary" }): (a: Value, b: Value) => Value {
+  appliedToTwo(expr: Expr & { kind: "binary" }): (a: Value, b: Value) => Value {
     const evaluate = onDemand(this.interpreter, {
       ...expr,
       left: local(0, expr.left),
@@ -304,9 +310,8 @@ export class ExpressionCompiler {
     }
     const word = withoutOptional(type);
     if (withoutOptional(from).kind !== "int" || word.kind !== "int" || !isWord(word)) return null;
-    const sum = operand.kind === "binary" && (operand.operator === "+" || operand.operator === "-");
-    if (sum && word.bits === 32 && [operand, operand.left, operand.right].every((each) => isWord(each.type)))
-      if (from.kind === "int" && from.bits === 32) return this.binary({ ...operand, type: word }, goal);
+    const same = wrapsInto(operand, word);
+    if (same) return this.binary(same, goal);
     const spare: Expr = { kind: "literal", value: 32 - word.bits, type: EXACT_INT };
     return operands.give(
       [operand, spare],
@@ -314,6 +319,18 @@ export class ExpressionCompiler {
       free,
     );
   }
+}
+
+/** These give the same 32 bits whether or not their operands and their result have signs. */
+const SIGNLESS = new Set(["+", "-", "*", "&", "|", "<<"]);
+
+/** The operation with `type` for its result, if that is the same as converting its result. */
+export function wrapsInto(expr: Expr, type: Type): (Expr & { kind: "binary" }) | null {
+  if (expr.kind !== "binary" || !SIGNLESS.has(expr.operator)) return null;
+  const areWords = [expr.left, expr.right].every((each) => isWord(each.type));
+  return areWords && [expr.type, type].every((each) => each.kind === "int" && each.bits === 32)
+    ? { ...expr, type }
+    : null;
 }
 
 function made(op: Op, { at }: Expr, { to, next }: Goal): Instruction {

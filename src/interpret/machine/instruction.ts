@@ -7,8 +7,8 @@ import type { CallSite } from "./call-site.js";
 /*
  * Bodies of functions and rules become linked instructions on registers, which are the locals followed by
  * temporaries. An instruction has up to two operands. `source` says where the first comes from, which may be
- * a field of the record in register `a`. The second is register `b`, or `second` if `b` is `CONSTANT`.
- * Whatever has no instruction of its own runs as its closure.
+ * a field of the record in register `a`. The second is register `b`, or a stored field of the record in it, or
+ * `second` if `b` is `CONSTANT`. Whatever has no instruction of its own runs as its closure.
  */
 export const enum Source {
   Register,
@@ -17,6 +17,8 @@ export const enum Source {
   Small,
   /** One of the host's `variables`. */
   Variable,
+  /** The annotation with the number `field`. */
+  Annotation,
   /** Value `field` of a record with the tag `tag`. `Decoded` is for a type that may also lie on a tape. */
   Stored,
   Decoded,
@@ -26,6 +28,8 @@ export const enum Source {
   Word,
   /** The number of bytes in the cell `field` of a decoded record. */
   Size,
+  /** The bytes in that cell, whose number `shift` is their end. */
+  Octets,
 }
 
 /** The order matters, as operations are found by halves. */
@@ -34,13 +38,11 @@ export const enum Op {
   IsNumber,
   Below,
   Above,
-  True,
-  Nothing,
-  Null,
-  Present,
   Equal,
   Less,
   LessOrEqual,
+  /** The difference, as a signed 32-bit number, is above zero. */
+  Ahead,
 
   /** These put a value in `to`. First 32-bit arithmetic, `signed` or not. */
   Add,
@@ -55,12 +57,20 @@ export const enum Op {
   /** Of 64-bit integers, which go to `apply` unless the operands and the result are safe. */
   LongAdd,
   LongSubtract,
+
+  /** These are tests too. */
+  True,
+  Nothing,
+  Null,
+  Present,
+  /** As `Present`; if it holds, the operand goes to register `number`. */
+  Take,
+
+  /** These put a value in `to`. */
   Move,
   Require,
   ByteCount,
   ByteAt,
-  /** Of a message, by its number. */
-  Annotation,
   /** Of a stream. */
   BytePosition,
   PeekByte,
@@ -71,6 +81,10 @@ export const enum Op {
   Annotate,
   /** One turn of a loop, which costs a step. */
   Turn,
+  /** Writes `text`, if any, and then the operand, which is an integer or a string. */
+  Write,
+  /** Writes what `run` gives, which is the same whenever the operand, of up to eight bits, is. */
+  Recall,
 
   /** From here on, they are beyond `sprint`. These put a value in `to`. `site` knows any further operands. */
   Builtin,
@@ -84,8 +98,8 @@ export const enum Op {
   /** Notes that an array has one more holder. */
   Share,
 
-  /** Writes `text`, if any, and then the operand, which is an integer or a string. */
-  Write,
+  /** Tests whether it is a record of the type whose id is the second operand. */
+  IsRecord,
   /** Puts the next element of the collection in register `number`, or goes to `other`. Register `b` counts them. */
   Element,
   Return,
@@ -95,6 +109,17 @@ export const enum Op {
   Statement,
   /** The first time, `prepare` decides what it is. */
   Unprepared,
+}
+
+export function isBranch(op: Op): boolean {
+  return op < Op.Add || (op >= Op.True && op <= Op.Take) || op === Op.IsRecord || op === Op.Element;
+}
+
+/** A stored field as a second operand, and the general way to it. */
+export interface SecondField {
+  readonly tag: number;
+  readonly field: number;
+  readonly load: (env: Env) => Value;
 }
 
 export const CONSTANT = -1;
@@ -108,6 +133,9 @@ export class Instruction {
   b = CONSTANT;
   first: Value = undefined;
   second: Value = undefined;
+  secondField: SecondField | null = null;
+  /** Nothing else reads register `a`. */
+  usesUp = false;
   to = 0;
   number = 0;
   signed = false;

@@ -4,12 +4,12 @@ import { Bytes } from "../bytes.js";
 import type { Routine } from "../calls.js";
 import { BREAK, CONTINUE, NEXT, RETURN, type Env } from "../host.js";
 import { countOf, share } from "../sequences.js";
-import { retain, type Struct } from "../struct.js";
+import { retain, Struct } from "../struct.js";
 import type { TextSink } from "../text.js";
 import type { Value } from "../value.js";
 import type { Body } from "./body.js";
-import { Code, Head, POOLED, SMALL, Word } from "./code.js";
-import { Op, Source } from "./instruction.js";
+import { Code, Head, NEW_LITERAL, NO_LITERAL, POOLED, SMALL, Word } from "./code.js";
+import { Op, Source, type SecondField } from "./instruction.js";
 import { bitsAt, sprint, wordOf } from "./sprint.js";
 
 type Holder = Struct | null | undefined;
@@ -18,9 +18,6 @@ type Holder = Struct | null | undefined;
 const SHORT_TEXT = 4096;
 /** Locals are used again for this many frames. Kept longer, they would be old objects, which are slow to store in. */
 const SPARE_FRAMES = 256;
-/** The `number` of a `Write` with no fixed text, and of one whose text no sink has prepared yet. */
-export const NO_LITERAL = -1;
-export const NEW_LITERAL = -2;
 
 /** The code of one interpreter, and the general way to run each instruction of it. */
 export class Machine extends Code {
@@ -44,17 +41,20 @@ export class Machine extends Code {
   execute(at: number, env: Env): number {
     const registers = env.locals;
     for (;;) {
-      let op = this.words[at] & 0xff;
-      if (op < Op.Builtin) op = this.words[(at = sprint(this, at, registers, this.budget))] & 0xff;
+      let head = this.words[at];
+      if ((head & (Head.Op | Head.General)) < Op.Builtin) {
+        head = this.words[(at = sprint(this, at, registers, this.budget))];
+        if (this.piecesEnd !== 0) this.writePieces();
+      }
+      const op = head & Head.Op;
+      const { words } = this;
       if (op >= Op.End) {
-        if (op === Op.End) return this.words[at + Word.Number];
+        if (op === Op.End) return words[at + Word.Number];
         at = this.proceed(at, env);
         if (at < 0) return ~at;
         continue;
       }
-      const { words } = this;
-      const first = words[at + Word.A];
-      const a = (words[at] & Head.Source) === 0 ? registers[first] : this.fetch(at, env);
+      const a = (head & Head.Source) === 0 ? registers[words[at + Word.A]] : this.fetch(at, env);
       if (op === Op.Return) {
         env.result = a;
         return RETURN;
@@ -63,23 +63,45 @@ export class Machine extends Code {
       const number = words[at + Word.Number];
       const to = words[at + Word.To];
       const b = second >= 0 ? registers[second] : second === SMALL ? number : this.constants[POOLED - second];
+      let holds = true;
       if (op === Op.Builtin) registers[to] = this.sites[number].call(a, b, registers);
       else if (op === Op.Move) registers[to] = a;
-      else if (op === Op.Write) this.write(at, a);
-      else if (op < Op.Add || op === Op.Element) {
-        if (
-          !(op === Op.Element ? this.takeElement(at, a, registers) : holds(op, a, op < Op.True ? number : b))
-        ) {
-          at = to;
-          continue;
-        }
-      } else if (op === Op.Store) this.store(at, b as Holder, a);
+      else if (op === Op.Element) holds = this.takeElement(at, a, registers);
+      else if (op === Op.IsRecord) holds = a instanceof Struct && a.shape.isA(b as string);
       else if (op === Op.Annotate) this.annotate(at, b as Holder, a);
-      else if (op === Op.Turn) this.turn(at);
-      else if (op === Op.Call || op === Op.Closure) registers[to] = this.call(at, a, env);
-      else registers[to] = this.calculate(at, a, b);
-      at = words[at + Word.Next];
+      else if (op === Op.Write) this.write(at, a);
+      else holds = this.step(at, a, b, env);
+      at = holds ? words[at + Word.Next] : to;
     }
+  }
+
+  /** The rarer operations. Returns false for a test that fails. */
+  private step(at: number, a: Value, held: Value, env: Env): boolean {
+    const { words } = this;
+    const head = words[at];
+    const op = head & Head.Op;
+    const number = words[at + Word.Number];
+    const b =
+      (head & Head.SecondField) === 0 ? held : (this.instructionAt(at).secondField as SecondField).load(env);
+    if (op < Op.Ahead) {
+      if (typeof a === "string") this.words[at] |= Head.General;
+      return compares(op, a, op < Op.Equal ? number : b);
+    }
+    if (op === Op.Ahead) return (this.generally(at, a, b) as number) > 0;
+    if (op >= Op.True && op <= Op.Take) {
+      if (op === Op.True) return a === true;
+      if (a === undefined || a === null) return op === (a === null ? Op.Null : Op.Nothing);
+      if (op === Op.Take) env.locals[number] = a;
+      return op >= Op.Present;
+    }
+    if (op === Op.Store) this.store(at, b as Holder, a);
+    else if (op === Op.Turn) this.turn(at);
+    else if (op === Op.Recall) this.recall(at, a, env);
+    else {
+      const to = words[at + Word.To];
+      env.locals[to] = op === Op.Call || op === Op.Closure ? this.call(at, a, env) : this.calculate(at, a, b);
+    }
+    return true;
   }
 
   /** The result where the operation's short cut does not apply. */
@@ -94,18 +116,26 @@ export class Machine extends Code {
     const source = (head & Head.Source) >> Head.SourceShift;
     const first = words[at + Word.A];
     if (source === Source.Variable) return this.variables[first] ?? this.instructionAt(at).load(env);
-    if (source < Source.Stored) return source === Source.Small ? first : this.constants[first];
+    if (source < Source.Annotation) return source === Source.Small ? first : this.constants[first];
     const record = env.locals[first] as Holder;
     const field = words[at + Word.Field];
     const tag = words[at + Word.Tag];
     if (record === null || record === undefined) return this.instructionAt(at).load(env);
+    if (source === Source.Annotation) return record.annotations?.at(field);
     const { backing, shape } = record;
     if (source <= Source.Decoded) {
       if (record.tag === tag) return (record.values as Value[])[field];
-      if (source === Source.Decoded) return record.get(field);
+      if (source === Source.Decoded) {
+        if (backing !== null) words[at] = head | Head.General;
+        return record.get(field);
+      }
     } else if (source === Source.Size) {
       const size = backing !== null && shape.headTag === tag ? backing.sizeAt(record.at, field) : -1;
       if (size >= 0) return size;
+    } else if (source === Source.Octets) {
+      const end = head >> Head.ShiftShift;
+      const bytes = backing !== null && shape.headTag === tag ? backing.bytesAt(record.at, field, end) : null;
+      if (bytes !== null) return bytes;
     } else if (record.tag === tag || (shape.headTag === tag && backing !== null && backing.expose(record)))
       return bitsAt(record.data, record.head + field, head);
     return this.instructionAt(at).load(env);
@@ -138,14 +168,12 @@ export class Machine extends Code {
 
   private calculate(at: number, a: Value, b: Value): Value {
     const head = this.words[at];
-    const op = head & 0xff;
-    if (op < Op.Move) {
+    const op = head & Head.Op;
+    if (op < Op.True) {
       const result = typeof a === "number" && typeof b === "number" ? ofNumbers(head, a, b) : undefined;
       return result ?? this.generally(at, a, b);
     }
     if (op === Op.Require) return a ?? this.generally(at, a, b);
-    if (op === Op.Annotation)
-      return a ? (a as Struct).annotations?.at(b as number) : this.generally(at, a, b);
     if (op === Op.Count || op === Op.ByteCount) return countOf(a);
     if (op === Op.ByteAt && a instanceof Bytes && typeof b === "number" && b >= 0 && b < a.length)
       return a.data[a.start + b];
@@ -179,6 +207,24 @@ export class Machine extends Code {
       sink.text(typeof value === "string" ? value : String(value));
   }
 
+  private writePieces(): void {
+    const { pieces, piecesEnd } = this;
+    const sink = this.sink as TextSink;
+    this.piecesEnd = 0;
+    for (let index = 0; index < piecesEnd; index += 2) {
+      const literal = pieces[index] | 0;
+      if (literal !== NO_LITERAL) sink.literal(literal);
+      if (!Number.isNaN(pieces[index + 1])) sink.integer(pieces[index + 1]);
+    }
+  }
+
+  private recall(at: number, bits: Value, env: Env): void {
+    const sink = this.sink as TextSink;
+    const text = this.instructionAt(at).run(env) as string;
+    if (typeof bits === "number") this.constants[this.words[at + Word.Number] + bits] = sink.literalOf(text);
+    sink.text(text);
+  }
+
   /** Returns where the code goes on, or the complement of how the body ends. */
   private proceed(at: number, env: Env): number {
     const { op, run, other, again } = this.instructionAt(at);
@@ -199,7 +245,7 @@ export class Machine extends Code {
 
 /** Undefined if the result is not a safe integer of its type. */
 function ofNumbers(head: number, a: number, b: number): number | undefined {
-  const op = head & 0xff;
+  const op = head & Head.Op;
   const signed = (head & Head.Signed) !== 0;
   if (op < Op.LongAdd) {
     const word = wordOf(op, a | 0, b | 0, signed);
@@ -209,12 +255,8 @@ function ofNumbers(head: number, a: number, b: number): number | undefined {
   return sum <= Number.MAX_SAFE_INTEGER && sum >= (signed ? Number.MIN_SAFE_INTEGER : 0) ? sum : undefined;
 }
 
-function holds(op: Op, a: Value, b: Value): boolean {
+function compares(op: Op, a: Value, b: Value): boolean {
   if (op === Op.Equal || op === Op.IsNumber) return a === b;
-  if (op >= Op.True && op <= Op.Present) {
-    if (op === Op.True) return a === true;
-    return op === Op.Nothing ? a === undefined : op === Op.Null ? a === null : a !== undefined && a !== null;
-  }
   const left = a as string;
   const right = b as string;
   return op === Op.Above ? left > right : op === Op.LessOrEqual ? left <= right : left < right;

@@ -1,13 +1,15 @@
 import type { Expr } from "../../model/expression.js";
 import { withoutOptional, type Type } from "../../model/type.js";
 import { contains, type ModelNode } from "../../model/walk.js";
+import { annotationNumber } from "../annotations.js";
 import type { Evaluate, FieldPlace } from "../host.js";
 import { widens } from "../integers.js";
 import type { Interpreter } from "../interpreter.js";
 import type { Shape } from "../shape.js";
 import type { Value } from "../value.js";
 import type { ExpressionCompiler } from "./expressions.js";
-import { CONSTANT, Source, type Instruction } from "./instruction.js";
+import { FIELD_BITS } from "./code.js";
+import { CONSTANT, Op, Source, type Instruction } from "./instruction.js";
 
 type Field = Expr & { kind: "field" };
 
@@ -72,11 +74,26 @@ export class Operands {
     if (exprs.length === 0) return instruction;
     const [first, ...rest] = exprs.map(bare);
     const constant = rest.length > 0 ? this.interpreter.constant(rest[0]) : undefined;
+    if (instruction.op < Op.True && rest.length === 1 && this.readsSecond(rest[0], instruction))
+      return this.first(first, instruction, instruction, free, borrowed, rest);
     const { registers, entry } = this.inRegisters(rest.slice(constant ? 1 : 0), instruction, free + 1);
     if (constant) instruction.second = constant.value;
     else instruction.b = registers.shift() ?? CONSTANT;
     if (registers.length > 0) instruction.more = registers;
     return this.first(first, instruction, entry, free, borrowed, rest);
+  }
+
+  /** Has the instruction itself read its second operand, if that is a field of a record that a spec has built. */
+  private readsSecond(expr: Expr, instruction: Instruction): boolean {
+    if (expr.kind !== "field") return false;
+    const holder = this.registerOf(expr.target);
+    const shape = this.interpreter.shapes.of(expr.record);
+    const field = shape.indexOf(expr.name);
+    const isStored = field >= 0 && !shape.fields[field].derived && shape.isBuilt;
+    if (holder === undefined || !isStored || field >> FIELD_BITS !== 0) return false;
+    instruction.b = holder;
+    instruction.secondField = { tag: shape.storedTag, field, load: onDemand(this.interpreter, expr) };
+    return true;
   }
 
   /** Evaluates them in order, and then goes on to `next`. */
@@ -126,6 +143,7 @@ export class Operands {
       register === undefined && isSteady && (borrowed || !isArray(expr.type)) && this.fetchOf(expr);
     if (fetch) return this.fetching(fetch, instruction, next, free);
     instruction.a = register ?? compiler.scope.body.reserve(free);
+    instruction.usesUp = register === undefined;
     return register === undefined ? compiler.value(expr, free, next, free + 1) : next;
   }
 
@@ -152,14 +170,18 @@ export class Operands {
     return expr.kind === "intrinsic" ? this.interpreter.host.variableOf?.(expr.name) : undefined;
   }
 
-  /** For a field that is not derived, or the size of one that is bytes. */
+  /** For an annotation, a field that is not derived, or the size of one that is bytes. */
   fetchOf(expr: Expr): Fetch | null {
     if (expr.kind === "intrinsic" && expr.name === "Count") return this.sizeOf(expr);
+    if (expr.kind === "annotation") {
+      const parts = { source: Source.Annotation, field: annotationNumber(expr.id) };
+      return { holder: expr.target, parts, from: (target) => ({ ...expr, target }) };
+    }
     if (expr.kind !== "field") return null;
     const shape = this.interpreter.shapes.of(expr.record);
     const field = shape.indexOf(expr.name);
     if (field < 0 || shape.fields[field].derived) return null;
-    const bits = expr.type.kind === "bool" ? null : this.bitsOf(expr);
+    const bits = expr.type.kind === "bool" ? null : (this.bitsOf(expr) ?? this.octetsOf(expr, "bytes"));
     const source = shape.def.steps ? Source.Decoded : Source.Stored;
     const parts = { source, field, tag: shape.storedTag };
     return bits ?? { holder: expr.target, parts, from: (target) => ({ ...expr, target }) };
@@ -190,6 +212,13 @@ export class Operands {
     return expr.kind === "field" && this.placeOf(expr.record, [expr.name])?.kind === "record";
   }
 
+  /** For such a record within one byte. */
+  wholeBitsOf(expr: Expr): Fetch {
+    const { record, name, target } = expr as Field;
+    const parts = bitsAt(this.interpreter.shapes.of(record), this.placeOf(record, [name]) as FieldPlace);
+    return { holder: target, parts: parts as Fetch["parts"], from: () => expr };
+  }
+
   private placeOf(record: string, path: readonly string[]): FieldPlace | undefined {
     return this.interpreter.host.placeOf(record, path);
   }
@@ -205,6 +234,15 @@ export class Operands {
       best = { holder: root.target, parts, from: (holder) => withRoot(expr, root, holder) };
     }
     return best;
+  }
+
+  /** The bytes that a field of that kind was decoded from. Where they cannot be had, it gives the field's value. */
+  octetsOf(expr: Expr, kind: "bytes" | "text"): Fetch | null {
+    const place = expr.kind === "field" ? this.placeOf(expr.record, [expr.name]) : undefined;
+    if (expr.kind !== "field" || place?.kind !== kind) return null;
+    const tag = this.interpreter.shapes.of(expr.record).headTag;
+    const parts = { source: Source.Octets, field: place.cell, shift: place.offset, tag };
+    return { holder: expr.target, parts, from: (target) => ({ ...expr, target }) };
   }
 
   private sizeOf(expr: Expr & { kind: "intrinsic" }): Fetch | null {

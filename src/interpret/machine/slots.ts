@@ -6,6 +6,8 @@ import { contains, rewrite, walk, type ModelNode } from "../../model/walk.js";
 const isSlot = (key: string, value: unknown): value is number =>
   typeof value === "number" && /slot$/i.test(key);
 
+const isObject = (value: unknown): value is object => typeof value === "object" && value !== null;
+
 /** How many locals the code under `root` uses. */
 export function slotCount(root: unknown): number {
   if (typeof root !== "object" || root === null) return 0;
@@ -15,23 +17,33 @@ export function slotCount(root: unknown): number {
       : 0;
   for (const key in root) {
     const child = (root as Record<string, unknown>)[key];
-    if (key !== "type") count = Math.max(count, isSlot(key, child) ? child + 1 : slotCount(child));
+    if (key !== "type" && key !== "at")
+      count = Math.max(count, isSlot(key, child) ? child + 1 : slotCount(child));
   }
   return count;
 }
 
-/** A copy of a function's code that runs in its caller's registers. */
-export function relocated<T>(root: T, register: (slot: number) => number, self: Expr | undefined): T {
-  if (typeof root !== "object" || root === null) return root;
-  if (Array.isArray(root)) return root.map((child: unknown) => relocated(child, register, self)) as T;
-  if ("kind" in root && root.kind === "self")
-    return (self ?? { kind: "literal", value: null, type: (root as unknown as Expr).type }) as T;
-  const copy: Record<string, unknown> = {};
-  for (const [key, child] of Object.entries(root)) {
-    copy[key] =
-      key === "type" ? child : isSlot(key, child) ? register(child) : relocated(child, register, self);
-  }
-  return copy as T;
+/** A copy of a function's code that runs in its caller's registers. `known` stand for its first locals. */
+export function relocated<T>(
+  root: T,
+  register: (slot: number) => number,
+  self: Expr | undefined,
+  known: readonly (Expr | undefined)[] = [],
+): T {
+  const copyOf = (part: object): unknown => {
+    if (Array.isArray(part)) return part.map((child: unknown) => (isObject(child) ? copyOf(child) : child));
+    const node = part as Expr;
+    if (node.kind === "self") return self ?? { kind: "literal", value: null, type: node.type };
+    if (node.kind === "local") return known[node.slot] ?? { ...node, slot: register(node.slot) };
+    const copy: Record<string, unknown> = { ...part };
+    for (const key in copy) {
+      const child = copy[key];
+      if (isSlot(key, child)) copy[key] = register(child);
+      else if (isObject(child) && key !== "type" && key !== "at") copy[key] = copyOf(child);
+    }
+    return copy;
+  };
+  return copyOf(root as object) as T;
 }
 
 const BINDS_SUBJECT = new Set(["where", "through", "about", "decode", "lambda"]);
@@ -47,6 +59,7 @@ export function withSubject(expr: Expr, slot: number): Expr | null {
 
 export interface Survey {
   nodes: number;
+  slots: number;
   /** The slots that it writes, and those among them that patterns fill. */
   written: Set<number>;
   captured: Set<number>;
@@ -89,6 +102,7 @@ export function survey(body: Stmt, program: Program): Survey {
   if (known) return known;
   const found: Survey = {
     nodes: 0,
+    slots: slotCount(body),
     written: new Set(),
     captured: new Set(),
     writesInExpressions: false,

@@ -2,7 +2,7 @@ import type { Budget } from "../budget.js";
 import type { BitStream, Bytes } from "../bytes.js";
 import type { Backing, Struct } from "../struct.js";
 import type { Value } from "../value.js";
-import { Head, POOLED, SMALL, Word, type Code } from "./code.js";
+import { FIELD_BITS, Head, NEW_LITERAL, POOLED, SMALL, Word, type Code } from "./code.js";
 import { Op, Source } from "./instruction.js";
 
 /**
@@ -12,29 +12,33 @@ import { Op, Source } from "./instruction.js";
  * hypervisors, that is three times as fast again as the jump table of a `switch`.
  */
 export function sprint(code: Code, start: number, registers: Value[], budget: Budget): number {
-  const { words } = code;
+  const { words, constants } = code;
   for (let at = start | 0; ;) {
     const head = words[at];
+    const op = head & (Head.Op | Head.General);
+    if (op >= Op.Builtin) return at;
     const first = words[(at + Word.A) | 0];
-    const op = head & 0xff;
+    const source = head & Head.Source;
     let a: Value;
-    if ((head & Head.Source) === 0) {
-      if (op >= Op.Builtin) return at;
-      a = registers[first];
-    } else if (op >= Op.Builtin) return at;
-    else if ((head & Head.Source) === Source.Variable << Head.SourceShift) {
-      a = code.variables[first];
-      if (a === undefined) return at;
-    } else if ((head & Head.Source) < Source.Stored << Head.SourceShift)
-      a = (head & Head.Source) === Source.Small << Head.SourceShift ? first : code.constants[first];
-    else {
+    if (source === 0) a = registers[first];
+    else if (source < Source.Annotation << Head.SourceShift) {
+      if (source === Source.Small << Head.SourceShift) a = first;
+      else if (source === Source.Constant << Head.SourceShift) a = constants[first];
+      else if ((a = code.variables[first]) === undefined) return at;
+    } else {
       const record = registers[first] as Struct | null | undefined;
-      if (record === undefined || record === null || record.tag !== words[(at + Word.Tag) | 0]) return at;
+      if (record === undefined || record === null) return at;
       const field = words[(at + Word.Field) | 0];
-      if ((head & Head.Source) < Source.Byte << Head.SourceShift) a = (record.values as Value[])[field];
-      else if ((head & Head.Source) === Source.Size << Head.SourceShift) {
-        a = (record.backing as Backing).sizeAt(record.at, field);
-        if (a < 0) return at;
+      if (source === Source.Annotation << Head.SourceShift) {
+        const { annotations } = record;
+        a = annotations !== null && field < annotations.values.length ? annotations.values[field] : undefined;
+      } else if (record.tag !== words[(at + Word.Tag) | 0]) return at;
+      else if (source < Source.Byte << Head.SourceShift) a = (record.values as Value[])[field];
+      else if (source === Source.Size << Head.SourceShift) {
+        const { ints } = record.backing as Backing;
+        const cell = (record.at + field) | 0;
+        if (ints[cell] < 0) return at;
+        a = (ints[(cell + 1) | 0] - ints[cell] + 7) >> 3;
       } else {
         // `bitsAt`, which the engine cannot be relied on to inline.
         const { data } = record;
@@ -42,102 +46,129 @@ export function sprint(code: Code, start: number, registers: Value[], budget: Bu
         const mask = head >>> Head.MaskShift;
         const shift = head >> Head.ShiftShift;
         let bits = data[from];
-        if ((head & Head.Source) === Source.Byte << Head.SourceShift) bits = (bits >> shift) & mask;
-        else {
+        if (source === Source.Byte << Head.SourceShift) {
+          bits = (bits >> shift) & mask;
+          if (op === Op.Above) {
+            at = words[(at + (bits > words[(at + Word.Number) | 0] ? Word.Next : Word.Other)) | 0];
+            continue;
+          }
+        } else {
           bits = (bits << 8) | data[(from + 1) | 0];
-          if ((head & Head.Source) === Source.Word << Head.SourceShift)
+          if (source === Source.Word << Head.SourceShift)
             bits = (bits << 16) | (data[(from + 2) | 0] << 8) | data[(from + 3) | 0];
           bits = (bits << mask) >>> (shift + mask);
-        }
-        if (op === Op.Above) {
-          at =
-            bits > words[(at + Word.Number) | 0] ? words[(at + Word.Next) | 0] : words[(at + Word.Other) | 0];
-          continue;
         }
         a = bits;
       }
     }
-    if (op < Op.Equal) {
-      let holds: boolean;
-      if (op < Op.True) {
-        const number = words[(at + Word.Number) | 0];
-        if (typeof a !== "number") return at;
-        holds = op === Op.IsNumber ? a === number : op === Op.Below ? a < number : a > number;
-      } else if (op < Op.Null) holds = op === Op.True ? a === true : a === undefined;
-      else holds = op === Op.Null ? a === null : a !== undefined && a !== null;
-      at = holds ? words[(at + Word.Next) | 0] : words[(at + Word.Other) | 0];
-      continue;
-    }
-    if (op >= Op.Move) {
-      if (op === Op.Move) registers[words[(at + Word.To) | 0]] = a;
-      else if (op >= Op.Store) {
-        const number = words[(at + Word.Number) | 0];
-        if (op === Op.Turn) {
-          if (budget.steps <= 0) return at;
-          budget.steps--;
-        } else {
-          const record = registers[words[(at + Word.B) | 0]] as Struct | null | undefined;
-          if (record === undefined || record === null) return at;
-          // What may hold a frame's bytes must be retained.
-          if ((typeof a === "object" && a !== null) || typeof a === "function") return at;
-          if (op === Op.Store) {
-            if (record.tag !== words[(at + Word.To) | 0] || record.frozen) return at;
-            (record.values as Value[])[number] = a;
-          } else {
-            const values = record.annotations?.values;
-            if (values === undefined || number >= values.length) return at;
-            values[number] = a;
-          }
-        }
-      } else {
-        if (a === undefined || a === null) return at;
-        let result: Value = a;
-        if (op === Op.ByteCount) result = (a as Bytes).end - (a as Bytes).start;
-        else if (op === Op.Annotation) {
-          const values = (a as Struct).annotations?.values;
-          const number = words[(at + Word.Number) | 0];
-          result = values !== undefined && number < values.length ? values[number] : undefined;
-        } else if (op === Op.ByteAt) {
-          const second = words[(at + Word.B) | 0];
-          const index =
-            second >= 0 ? registers[second] : second === SMALL ? words[(at + Word.Number) | 0] : null;
-          const { data, start, end } = a as Bytes;
-          if (typeof index !== "number" || index < 0 || index >= end - start) return at;
-          result = data[start + index];
-        } else if (op >= Op.BytePosition) {
-          const { bytes, position } = a as BitStream;
-          result = position >> 3;
-          if ((position & 7) !== 0 || result >= bytes.end - bytes.start) return at;
-          if (op === Op.TakeByte) (a as BitStream).position = position + 8;
-          if (op !== Op.BytePosition) result = bytes.data[bytes.start + result];
-        }
-        registers[words[(at + Word.To) | 0]] = result;
+    if (op < Op.True) {
+      if (typeof a !== "number") return at;
+      const number = words[(at + Word.Number) | 0];
+      if (op < Op.Equal) {
+        const holds = op === Op.IsNumber ? a === number : op === Op.Below ? a < number : a > number;
+        at = holds ? words[(at + Word.Next) | 0] : words[(at + Word.Other) | 0];
+        continue;
       }
-      at = words[(at + Word.Next) | 0];
-      continue;
-    }
-    const second = words[(at + Word.B) | 0];
-    const b =
-      second >= 0
-        ? registers[second]
-        : second === SMALL
-          ? words[(at + Word.Number) | 0]
-          : code.constants[POOLED - second];
-    if (typeof a !== "number" || typeof b !== "number") return at;
-    if (op < Op.Add) {
-      const holds = op === Op.Equal ? a === b : op === Op.Less ? a < b : a <= b;
-      at = holds ? words[(at + Word.Next) | 0] : words[(at + Word.Other) | 0];
-      continue;
-    }
-    const signed = (head & Head.Signed) !== 0;
-    if (op >= Op.LongAdd) {
-      const sum = op === Op.LongAdd ? a + b : a - b;
-      if (sum > Number.MAX_SAFE_INTEGER || sum < (signed ? Number.MIN_SAFE_INTEGER : 0)) return at;
-      registers[words[(at + Word.To) | 0]] = sum;
+      const second = words[(at + Word.B) | 0];
+      let b: Value;
+      if (second < 0) b = second === SMALL ? number : constants[POOLED - second];
+      else if ((head & Head.SecondField) === 0) b = registers[second];
+      else {
+        const record = registers[second] as Struct | null | undefined;
+        if (record === undefined || record === null || record.tag !== number >> FIELD_BITS) return at;
+        b = (record.values as Value[])[number & ((1 << FIELD_BITS) - 1)];
+      }
+      if (typeof b !== "number") return at;
+      if (op < Op.Ahead) {
+        const holds = op === Op.Equal ? a === b : op === Op.Less ? a < b : a <= b;
+        at = holds ? words[(at + Word.Next) | 0] : words[(at + Word.Other) | 0];
+        continue;
+      }
+      const signed = (head & Head.Signed) !== 0;
+      if (op >= Op.LongAdd) {
+        const sum = op === Op.LongAdd ? a + b : a - b;
+        if (sum > Number.MAX_SAFE_INTEGER || sum < (signed ? Number.MIN_SAFE_INTEGER : 0)) return at;
+        registers[words[(at + Word.To) | 0]] = sum;
+      } else {
+        // `wordOf`, for the same reason.
+        const left = a | 0;
+        const right = b | 0;
+        let word: number;
+        if (op <= Op.Subtract) {
+          if (op === Op.Ahead) {
+            at = ((left - right) | 0) > 0 ? words[(at + Word.Next) | 0] : words[(at + Word.Other) | 0];
+            continue;
+          }
+          word = op === Op.Add ? (left + right) | 0 : (left - right) | 0;
+        } else if (op <= Op.Or) word = op === Op.And ? left & right : left | right;
+        else if (op <= Op.Multiply) word = op === Op.ShiftLeft ? left << right : Math.imul(left, right);
+        else {
+          word = op === Op.Wrap ? left << right : left;
+          word = signed ? word >> right : (word >>> right) | 0;
+        }
+        if (word >= 0 || signed) registers[words[(at + Word.To) | 0]] = word;
+        else registers[words[(at + Word.To) | 0]] = word >>> 0;
+      }
+    } else if (op < Op.Move) {
+      let holds: boolean;
+      if (op === Op.True) holds = a === true;
+      else if (a === undefined) holds = op === Op.Nothing;
+      else if (a === null) holds = op === Op.Null;
+      else {
+        holds = op >= Op.Present;
+        if (op === Op.Take) registers[words[(at + Word.Number) | 0]] = a;
+      }
+      if (!holds) {
+        at = words[(at + Word.Other) | 0];
+        continue;
+      }
+    } else if (op === Op.Move) registers[words[(at + Word.To) | 0]] = a;
+    else if (op < Op.Store) {
+      if (!a) return at;
+      let result: Value = a;
+      if (op === Op.ByteCount) result = (a as Bytes).end - (a as Bytes).start;
+      else if (op === Op.ByteAt) {
+        const second = words[(at + Word.B) | 0];
+        const index =
+          second >= 0 ? registers[second] : second === SMALL ? words[(at + Word.Number) | 0] : null;
+        const { data, start, end } = a as Bytes;
+        if (typeof index !== "number" || index < 0 || index >= end - start) return at;
+        result = data[start + index];
+      } else if (op >= Op.BytePosition) {
+        const { bytes, position } = a as BitStream;
+        result = position >> 3;
+        if ((position & 7) !== 0 || result >= bytes.end - bytes.start) return at;
+        if (op === Op.TakeByte) (a as BitStream).position = position + 8;
+        if (op !== Op.BytePosition) result = bytes.data[bytes.start + result];
+      }
+      registers[words[(at + Word.To) | 0]] = result;
+    } else if (op < Op.Turn) {
+      const record = registers[words[(at + Word.B) | 0]] as Struct | null | undefined;
+      if (record === undefined || record === null) return at;
+      // What may hold a frame's bytes must be retained.
+      if (typeof a === "object" || typeof a === "function") return at;
+      const number = words[(at + Word.Number) | 0];
+      if (op === Op.Store) {
+        if (record.tag !== words[(at + Word.To) | 0] || record.frozen) return at;
+        (record.values as Value[])[number] = a;
+      } else {
+        const { annotations } = record;
+        if (annotations === null || number >= annotations.values.length) return at;
+        annotations.values[number] = a;
+      }
+    } else if (op === Op.Turn) {
+      if (budget.steps <= 0) return at;
+      budget.steps--;
     } else {
-      const word = wordOf(op, a | 0, b | 0, signed);
-      if (word >= 0 || signed) registers[words[(at + Word.To) | 0]] = word;
-      else registers[words[(at + Word.To) | 0]] = word >>> 0;
+      const { pieces, piecesEnd } = code;
+      let literal = words[(at + Word.Number) | 0];
+      if (op === Op.Recall) literal = (constants[(literal + (a as number)) | 0] as number) | 0;
+      if (literal === NEW_LITERAL || piecesEnd === pieces.length) return at;
+      if (op === Op.Recall || a === null) pieces[piecesEnd + 1] = NaN;
+      else if (Number.isFinite(a)) pieces[piecesEnd + 1] = a as number;
+      else return at;
+      pieces[piecesEnd] = literal;
+      code.piecesEnd = piecesEnd + 2;
     }
     at = words[(at + Word.Next) | 0];
   }

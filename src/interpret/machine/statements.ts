@@ -6,12 +6,12 @@ import { builtinOf } from "../builtin.js";
 import { REJECT } from "../host.js";
 import { absent } from "../sequences.js";
 import type { Struct } from "../struct.js";
+import { NEW_LITERAL, NO_LITERAL } from "./code.js";
 import { ExpressionCompiler, type Scope } from "./expressions.js";
 import { Instruction, NO_TAG, Op, Source } from "./instruction.js";
-import { NEW_LITERAL, NO_LITERAL } from "./machine.js";
-import { bare, isArray } from "./operands.js";
+import { bare, isArray, onDemand } from "./operands.js";
 import { areSteppable } from "./slots.js";
-import { writtenPieces } from "./written-text.js";
+import { WRITE_RECALLED, writtenPieces } from "./written-text.js";
 
 /** Where `break` and `continue` lead. */
 export interface Exits {
@@ -83,7 +83,12 @@ export class StatementCompiler {
 
   private returning(value: Expr | undefined, free: number): Instruction {
     const { caller, expressions } = this;
-    if (caller) return value ? expressions.value(value, caller.to, caller.next, free) : caller.next;
+    if (caller) {
+      const { to, next } = caller;
+      const isOnlyTested = next.op === Op.True && next.usesUp && next.a === to;
+      if (value && isOnlyTested) return expressions.conditions.branch(value, next.next, next.other, free);
+      return value ? expressions.value(value, to, next, free) : next;
+    }
     const end = new Instruction(Op.Return, null, value?.at);
     return value ? expressions.operands.give([value], end, free) : end.with({ source: Source.Constant });
   }
@@ -114,11 +119,23 @@ export class StatementCompiler {
     if (expr.kind === "assign") return this.assignment(expr, next, free);
     const pieces = writtenPieces(expr);
     if (!pieces) return expressions.value(expr, this.scope.body.reserve(free), next, free + 1);
+    if (expr.kind === "intrinsic" && expr.name === WRITE_RECALLED)
+      return this.recall(pieces.value, next, free);
     const write = new Instruction(Op.Write, next, expr.at).with({
       text: pieces.fixed,
       number: pieces.fixed === "" ? NO_LITERAL : NEW_LITERAL,
     });
     return expressions.operands.first(bare(pieces.value), write, write, free);
+  }
+
+  private recall(text: Expr, next: Instruction, free: number): Instruction {
+    const { operands, interpreter } = this.expressions;
+    const record = ((text as Expr & { kind: "binary" }).right as Expr & { kind: "convert" }).operand;
+    const recall = new Instruction(Op.Recall, next, text.at).with({ run: onDemand(interpreter, text) });
+    const entry = operands.fetching(operands.wholeBitsOf(record), recall, recall, free);
+    // Without its bits, the text is only written.
+    recall.load = () => undefined;
+    return entry;
   }
 
   /** Null for the assignments that add to an array or change an element, which may happen in place. */

@@ -1,6 +1,7 @@
 import type { Expr, FunctionDef, Stmt } from "../../model/expression.js";
 import { ANY, STRING, VOID } from "../../model/type.js";
 import { contains } from "../../model/walk.js";
+import type { FieldPlace } from "../host.js";
 import type { Interpreter } from "../interpreter.js";
 import { formatAsJoin } from "../library/format.js";
 import type { Shape } from "../shape.js";
@@ -11,11 +12,13 @@ import type { Shape } from "../shape.js";
  */
 const WRITE = "write text";
 export const WRITE_RECORD = "write record";
+/** Its text is fixed text joined with that of a record within one byte, and follows from that record's bits. */
+export const WRITE_RECALLED = "write recalled";
 const NO_TEXT: Expr = { kind: "literal", value: null, type: STRING };
 
 /** What a statement of the other form writes: fixed text, then a string or an integer. */
 export function writtenPieces(expr: Expr): { fixed: string; value: Expr } | null {
-  if (expr.kind !== "intrinsic" || expr.name !== WRITE) return null;
+  if (expr.kind !== "intrinsic" || (expr.name !== WRITE && expr.name !== WRITE_RECALLED)) return null;
   const [fixed, value] = expr.arguments;
   return { fixed: (fixed as Expr & { kind: "literal" }).value as string, value };
 }
@@ -101,7 +104,12 @@ class Writing {
       const operand = piece.kind === "convert" ? piece.operand : undefined;
       if (constant) fixed += (constant.value ?? "") as string;
       else if (operand?.type.kind === "int") flush(operand);
-      else if (piece.kind !== "conditional" && operand?.type.kind !== "record") flush(piece);
+      else if (operand && this.followsFromByte(operand)) {
+        const left: Expr = { kind: "literal", value: fixed, type: STRING };
+        const joined: Expr = { kind: "binary", operator: "+", left, right: piece, type: STRING };
+        statements.push(calling(WRITE_RECALLED, [NO_TEXT, joined]));
+        fixed = "";
+      } else if (piece.kind !== "conditional" && operand?.type.kind !== "record") flush(piece);
       else {
         flush(NO_TEXT);
         if (piece.kind !== "conditional") statements.push(this.record(operand as Expr));
@@ -129,6 +137,15 @@ class Writing {
     if (!writer) return calling(WRITE_RECORD, [record]);
     const value: Expr = { kind: "call", id: writer.def.id, receiver: record, arguments: [], type: VOID };
     return { kind: "evaluate", value };
+  }
+
+  /** Whether it lies within one byte, and its `ToString` looks at nothing but its own fields. */
+  private followsFromByte(record: Expr): boolean {
+    const shape = this.shapeOf(record);
+    const { host } = this.interpreter;
+    if (shape?.toText === undefined || record.kind !== "field") return false;
+    const { offset, width } = host.placeOf(record.record, [record.name]) as FieldPlace;
+    return width > 0 && (offset & 7) + width <= 8 && host.followsFromBits(shape.def.id, shape.toText);
   }
 
   /** The type of a field of `self` whose wire leaves it no choice. */

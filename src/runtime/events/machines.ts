@@ -34,6 +34,7 @@ const NO_HOST: Host = {
   intrinsic: () => undefined,
   reader: unreachable,
   placeOf: unreachable,
+  followsFromBits: unreachable,
   report: unreachable,
   log: unreachable,
   hostFunction: unreachable,
