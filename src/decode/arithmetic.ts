@@ -1,6 +1,6 @@
 import type { BinaryOperator } from "../model/expression.js";
 import type { Type } from "../model/type.js";
-import { affine, computed, evaluate, shiftedDown, sum, type Operand } from "./operand.js";
+import { affine, computed, evaluate, shiftedDown, sum, wrapped, type Operand } from "./operand.js";
 
 const INT32_MAX = 0x7fffffff;
 const UINT32_MAX = 0xffffffff;
@@ -77,6 +77,7 @@ export function fitTo(operand: Operand | null, type: Type): Operand | null {
   const [low, high] = signed ? [-(2 ** (bits - 1)), 2 ** (bits - 1) - 1] : [0, 2 ** bits - 1];
   if (operand.low >= low && operand.high <= high) return operand;
   if (bits > 32) return null;
+  if (signed && bits === 32) return wrapped(operand);
   const spare = 32 - bits;
   return signed
     ? computed(low, high, (t, at) => (evaluate(operand, t, at) << spare) >> spare)

@@ -8,7 +8,7 @@ import { walk } from "../model/walk.js";
 import type { Wire } from "../model/wire.js";
 import { SAFE_BITS } from "./bits.js";
 import type { Engine } from "./engine.js";
-import { computed, nonZero, runField, type Condition, type Operand } from "./operand.js";
+import { computed, kept, nonZero, runField, type Condition, type Operand } from "./operand.js";
 import { planSteps, type Operation } from "./plan.js";
 import { Scope } from "./scope.js";
 import { Slot } from "./slot.js";
@@ -146,8 +146,9 @@ export class Layout {
     if (!slot || !range) return null;
     if (!found) {
       const plain = slot.residence === "cell" && isPlainUnsigned(slot.wire);
-      return plain
-        ? runField(slot.cell, 0, bitsOf(slot.wire))
+      if (plain) return runField(slot.cell, 0, bitsOf(slot.wire));
+      return slot.isKept
+        ? kept(...range, slot.cell)
         : computed(...range, (tape, at) => Number(slot.readAt(tape, at) ?? 0));
     }
     const { cell, offset } = found;

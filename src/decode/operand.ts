@@ -1,5 +1,5 @@
 import { readUnsigned } from "./bits.js";
-import { ABSENT, END, FIRST, START, type Tape } from "./tape.js";
+import { ABSENT, END, FIRST, LINK, START, type Tape } from "./tape.js";
 
 /** What an operand's raw number is. */
 const NOTHING = 0;
@@ -14,7 +14,11 @@ const PRESENT = 4;
 const NEXT_BYTE = 5;
 /** The bytes in a cell. */
 const SIZE = 6;
-const COMPUTED = 7;
+/** A number that was made while its cell was decoded, or 0 if the cell is absent. */
+const KEPT = 7;
+/** Another operand, as a signed integer of 32 bits. */
+const WRAPPED = 8;
+const COMPUTED = 9;
 
 /**
  * An integer computed on the tape, for the record at `at` whose source is selected. It is
@@ -31,6 +35,7 @@ export class Operand {
   scale = 1;
   add = 0;
   compute: ((tape: Tape, at: number) => number) | null = null;
+  inner: Operand | null = null;
   plus: Operand | null = null;
   choice: Condition | null = null;
   yes: Operand | null = null;
@@ -91,11 +96,19 @@ function evaluateSum(first: Operand, tape: Tape, at: number): number {
     else if (raw === SIZE)
       value = (tape.ints[at + term.cell + END] - tape.ints[at + term.cell + START] + 7) >> 3;
     else if (raw === NEXT_BYTE) value = peek(tape);
+    else if (raw === KEPT) value = keptIn(tape, at + term.cell);
+    else if (raw === WRAPPED) value = evaluateSum(term.inner as Operand, tape, at) | 0;
     else if (term.compute !== null) value = term.compute(tape, at);
     sum += term.isSmall ? value * term.smallScale + term.smallAdd : value * term.scale + term.add;
     term = term.plus;
   }
   return sum;
+}
+
+function keptIn({ ints, refs, trace }: Tape, cell: number): number {
+  if (trace !== null) trace.spoilt = true;
+  const value = ints[cell + START] === ABSENT ? 0 : refs[ints[cell + LINK]];
+  return typeof value === "number" ? value : Number(value ?? 0);
 }
 
 function peek({ position, limit, data, origin, trace }: Tape): number {
@@ -114,6 +127,14 @@ export function computed(low: number, high: number, compute: (tape: Tape, at: nu
 
 export function runField(cell: number, offset: number, width: number): Operand {
   return new Operand(0, 2 ** width - 1).with({ raw: FIELD, cell, offset, width });
+}
+
+export function kept(low: number, high: number, cell: number): Operand {
+  return new Operand(low, high).with({ raw: KEPT, cell });
+}
+
+export function wrapped(inner: Operand): Operand {
+  return new Operand(-(2 ** 31), 2 ** 31 - 1).with({ raw: WRAPPED, inner });
 }
 
 export function remaining(most: number): Operand {

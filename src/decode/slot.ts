@@ -30,8 +30,6 @@ export class Slot {
   isPlainBits = false;
   /** Its values have an identity or are costly to make, so the record's view remembers them. */
   isRemembered: boolean;
-  /** Its value was made while it was decoded, and is among the tape's `refs`. */
-  private isKept = false;
 
   constructor(
     readonly field: FieldDef,
@@ -51,8 +49,12 @@ export class Slot {
         ? !wire.signed && (wire.order === "big" || bits <= 8)
         : this.field.type.kind === "bytes" || wire?.kind === "record";
     this.isPlainBits = plain && bits > 0;
-    this.isKept = this.node?.read === readKept;
     if (this.isKept) this.isRemembered = false;
+  }
+
+  /** Its value was given, or made while it was decoded, and is among the tape's `refs`. */
+  get isKept(): boolean {
+    return this.node === null ? this.residence === "parameter" : this.node.read === readKept;
   }
 
   read(tape: Tape, record: Struct): Value {
@@ -80,7 +82,8 @@ export class Slot {
         ? this.fixed(tape, ints[at + SOURCE], start, runEnd)
         : undefined;
     }
-    return this.isKept || !this.node ? tape.refs[ints[cell + LINK]] : this.node.read(tape, at, cell);
+    const { node } = this;
+    return node === null || node.read === readKept ? tape.refs[ints[cell + LINK]] : node.read(tape, at, cell);
   }
 
   /** Its first bit in the record's source, or `ABSENT`. */
