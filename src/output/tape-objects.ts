@@ -7,28 +7,34 @@ import { ABSENT, END, EXTRA, LINK, SHAPE, SOURCE, START, type Tape } from "../de
 import type { Struct } from "../interpret/struct.js";
 import type { Value } from "../interpret/value.js";
 import type { Member, Members } from "./members.js";
-import { buildObject, Property, type ValueMaker } from "./object-builder.js";
+import { ObjectKeys, objectOf } from "./object-builder.js";
 import type { PlainRecord, PlainValue } from "./plain.js";
 import type { Style } from "./style.js";
 
-class Part extends Property {
+class Part {
+  cell = 0;
+  offset = 0;
+  /** For an unsigned number in a run, its width; else 0. */
+  numberBits = 0;
   /** For unsigned numbers of one size in a run: how many, and their width. */
   count = 0;
   width = 0;
   form: CellForm | null = null;
 
   constructor(
-    record: string,
     readonly member: Member,
     readonly slot: Slot | undefined,
-  ) {
-    super(record, member.name);
-  }
+  ) {}
+}
+
+interface Plan {
+  readonly keys: ObjectKeys;
+  readonly parts: readonly Part[];
 }
 
 /** Builds plain objects straight from the tape, with no view of the records and no value in between. */
-export class TapeObjects implements ValueMaker<Part> {
-  private readonly plans: (readonly Part[] | undefined)[] = [];
+export class TapeObjects {
+  private readonly plans: (Plan | undefined)[] = [];
 
   constructor(
     private readonly engine: Engine,
@@ -42,11 +48,24 @@ export class TapeObjects implements ValueMaker<Part> {
   }
 
   record(tape: Tape, at: number, depth: number): PlainRecord {
-    const shape = tape.ints[at + SHAPE];
-    return buildObject((this.plans[shape] ??= this.plan(tape.layouts[shape])), this, tape, at, depth + 1);
+    // The cells of runs never change, so this array holds for them even if the tape grows.
+    const { ints } = tape;
+    const { keys, parts } = (this.plans[ints[at + SHAPE]] ??= this.plan(tape.layouts[ints[at + SHAPE]]));
+    const { data, origin } = tape.sources[ints[at + SOURCE]];
+    const values = new Array<PlainValue | undefined>(parts.length);
+    for (let index = 0; index < parts.length; index++) {
+      const part = parts[index];
+      const { numberBits } = part;
+      const cell = (at + part.cell) | 0;
+      const start = (ints[cell + START] + part.offset) | 0;
+      if (numberBits === 0) values[index] = this.make(part, tape, at, depth + 1);
+      else if (ints[cell + START] !== ABSENT && start + numberBits <= ints[cell + END])
+        values[index] = readUnsigned(data, origin, start, numberBits);
+    }
+    return objectOf(keys, values);
   }
 
-  make(part: Part, tape: Tape, at: number, depth: number): PlainValue | undefined {
+  private make(part: Part, tape: Tape, at: number, depth: number): PlainValue | undefined {
     const { count, width, form } = part;
     if (count === 0 && form === null) return this.other(part, tape, at, depth);
     const { ints } = tape;
@@ -88,10 +107,11 @@ export class TapeObjects implements ValueMaker<Part> {
     return value === undefined ? undefined : this.convert(value, member.style, depth);
   }
 
-  private plan(layout: Layout): Part[] {
-    return this.members.of(layout.shape).map((member) => {
+  private plan(layout: Layout): Plan {
+    const members = this.members.of(layout.shape);
+    const parts = members.map((member) => {
       const slot = layout.slots[member.index] as Slot | undefined;
-      const part = new Part(layout.shape.def.id, member, slot);
+      const part = new Part(member, slot);
       const form =
         slot?.residence === "cell" && slot.wire && formOf(slot.wire, this.engine.sizes, () => true);
       if (form) return Object.assign(part, { cell: slot.cell, form });
@@ -107,5 +127,6 @@ export class TapeObjects implements ValueMaker<Part> {
         element === wire ? { numberBits: bits } : { count: (bits / element.bits) | 0, width: element.bits };
       return Object.assign(part, { cell, offset }, size);
     });
+    return { keys: new ObjectKeys(layout.shape.def.id, members), parts };
   }
 }

@@ -3,13 +3,13 @@
  * A place is a byte offset above `OFFSET_SHIFT`, and two flags. With `LONG`, its low bits count the field's bytes.
  * Without, the field lies in the four bytes there, and they say how far to shift those up and then down.
  */
-const UP_SHIFT = 5;
+export const UP_SHIFT = 5;
 const LOW_BITS = 0x3ff;
 /** There may be more occurrences, or this one prints otherwise than its name usually does. */
 export const AMONG_OTHERS = 1 << 10;
 /** The negative numbers have it too. */
 export const LONG = 1 << 11;
-const OFFSET_SHIFT = 12;
+export const OFFSET_SHIFT = 12;
 const FARTHEST_BIT = 8 << (30 - OFFSET_SHIFT);
 
 export const NOWHERE = -1;
@@ -40,4 +40,9 @@ export function widthOf(place: number): number {
 /** For a place without `LONG`, in a frame of four bytes or more. */
 export function readWord(view: DataView, origin: number, place: number): number {
   return (view.getInt32(origin + (place >> OFFSET_SHIFT)) << (place >> UP_SHIFT)) >>> place;
+}
+
+/** The byte after those that `readWord` reads. */
+export function wordEnd(place: number): number {
+  return (place >> OFFSET_SHIFT) + 4;
 }

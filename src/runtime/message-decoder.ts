@@ -4,6 +4,7 @@ import type { Layout } from "../decode/layout.js";
 import { fieldExtent } from "../decode/places.js";
 import { MOST_BITS } from "../decode/tape-expressions.js";
 import { inputSource, LAST, OK, STATE, type Tape } from "../decode/tape.js";
+import type { Trace } from "../decode/trace.js";
 import { Bytes } from "../interpret/bytes.js";
 import { fromPlain } from "../interpret/plain.js";
 import { Struct } from "../interpret/struct.js";
@@ -54,6 +55,7 @@ export class MessageDecoder {
     start = 0,
     end = data.length,
     parameters: readonly Value[] = this.parameters,
+    trace: Trace | null = null,
   ): DecodedMessage {
     const { engine } = this;
     if (engine.tape.pinned) this.source = inputSource();
@@ -64,8 +66,10 @@ export class MessageDecoder {
     source.length = Math.min(end - start, MOST_BITS >> 3);
     tape.select(tape.addSource(source));
     engine.isOpen = true;
+    tape.trace = trace;
     const decoded = this.isReadByHost ? this.readByHost(tape) : this.read(tape, parameters);
     engine.isOpen = false;
+    tape.trace = null;
     return decoded;
   }
 
@@ -76,6 +80,7 @@ export class MessageDecoder {
 
   private read(tape: Tape, parameters: readonly Value[]): DecodedMessage {
     const at = this.whole(tape, this.layout, 0, this.source.length * 8, parameters, false);
+    if (tape.refCount > 0 || tape.sourceCount > 1 || tape.diagnostics.length > 0) tape.spoilTrace();
     const valid =
       tape.ints[at + STATE] === OK && !(tape.diagnostics.length > 0 && tape.diagnostics.some(isError));
     return {
@@ -127,6 +132,7 @@ export class MessageDecoder {
   /** The host's function gets the bytes, and returns the fields, or nothing if they are no such message. */
   private readByHost(tape: Tape): DecodedMessage {
     const { engine, source } = this;
+    tape.spoilTrace();
     const { id, host, at } = this.layout.shape.def;
     const name = host?.read ?? "";
     const read = engine.options.host?.[name];
