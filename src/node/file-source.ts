@@ -12,6 +12,8 @@ export interface SourceOptions {
   readonly signal?: AbortSignal;
   /** @internal Reads a regular file on this thread, which is quicker but keeps timers and signals waiting. */
   readonly blocking?: boolean;
+  /** @internal Takes the file to end here, though it may have grown. */
+  readonly end?: number;
 }
 
 export async function openFileSource(path: string | URL, options: SourceOptions): Promise<ByteSource> {
@@ -64,13 +66,15 @@ class FileSource implements ByteSource {
   private readonly tail: boolean;
   private readonly signal: AbortSignal | undefined;
   private readonly blocks: boolean;
+  private readonly end: number;
 
   constructor(
     private readonly descriptor: number,
-    { tail = false, signal, blocking = false }: SourceOptions,
+    { tail = false, signal, blocking = false, end = Infinity }: SourceOptions,
   ) {
     const stats = fstatSync(descriptor);
     this.tail = tail;
+    this.end = end;
     this.signal = signal;
     this.blocks = blocking && !tail && stats.isFile();
     if (!stats.isFile()) return;
@@ -80,7 +84,7 @@ class FileSource implements ByteSource {
 
   async read(into: Uint8Array): Promise<number> {
     while (!this.signal?.aborted) {
-      const count = await this.readOnce(into, null);
+      const count = await this.readOnce(into.subarray(0, this.end - this.position), null);
       this.position += count;
       if (count > 0 || !this.tail) return count;
       const stats = fstatSync(this.descriptor);

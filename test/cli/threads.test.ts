@@ -1,11 +1,12 @@
 import { execFileSync } from "node:child_process";
-import { existsSync, readdirSync, readFileSync } from "node:fs";
+import { once } from "node:events";
+import { appendFileSync, existsSync, readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import * as packet from "../specs/packets.js";
 import { bytes, connection, text, toUdpPort, u32 } from "../specs/packets.js";
-import { DEMO, folderWith, hasProgram, ROOT, wirelens } from "../support/cli.js";
+import { DEMO, folderWith, hasProgram, ROOT, startWirelens, wirelens } from "../support/cli.js";
 import { pcapOf } from "../support/udp-capture.js";
 import { timed } from "../support/wire-frames.js";
 
@@ -75,13 +76,32 @@ const refused = (frame: Uint8Array) =>
   packet.overIPv4(1, bytes("0301 0000 00000000", frame.subarray(14)), between("0a030001", "0a030002"));
 
 describe("threads divide the frames, and print what one thread does", () => {
-  const once = Buffer.concat([readFileSync(DEMO), readFileSync(join(ROOT, "captures/services.pcapng"))]);
-  const long = saved(Buffer.concat(Array(6).fill(once)));
+  const both = Buffer.concat([readFileSync(DEMO), readFileSync(join(ROOT, "captures/services.pcapng"))]);
+  const long = saved(Buffer.concat(Array(6).fill(both)));
 
   it.each([...FORMATS, ["-Y", "dns || tls"], ["-c", "700", "-T", "ndjson"]].map((flags) => [flags]))(
     "with %j",
     (flags) => expect(same(long, flags).logs).toEqual([]),
   );
+
+  it("into the file of -o, which a wrong filter leaves whole", () => {
+    const target = join(folderWith(), "out.json");
+    const expected = run(long, ["-T", "json"], 1).stdout;
+    expect(run(long, ["-T", "json", "-o", target], 2)).toMatchObject({ status: 0, stdout: "", logs: [] });
+    expect(run(long, ["-Y", "dns &&", "-o", target], 2).status).toBe(2);
+    expect(readFileSync(target, "utf8") === expected).toBe(true);
+  });
+
+  it("up to where a growing file ended when they began", async () => {
+    const frames = Array.from({ length: 20_000 }, (_, index) => ofClient(index % 5, toUdpPort(9, "00")));
+    const file = saved(pcapOf(frames));
+    const child = startWirelens(["dissect", file, "--threads", "2"]);
+    let lines = 0;
+    // The pipe holds the run back until this has been done.
+    child.stdout!.once("data", () => appendFileSync(file, pcapOf(frames).subarray(24)));
+    child.stdout!.on("data", (data) => (lines += String(data).split("\n").length - 1));
+    expect([(await once(child, "close"))[0], lines]).toEqual([0, 20_000]);
+  });
 
   it("with more threads than pairs of addresses", () => {
     expect(same(saved(pcapOf([toUdpPort(9, "00")])), ["-T", "json"], 5).logs).toEqual([]);

@@ -1,4 +1,5 @@
 import { UsageError } from "../../api/errors.js";
+import { stdout } from "../../node/output-file.js";
 import { defineCommand } from "../command.js";
 import { OUTPUT_FLAGS, printOptionsOf } from "../dissect/flags.js";
 import { follow } from "../dissect/follow.js";
@@ -51,7 +52,7 @@ export const command = defineCommand({
     const printing = printOptionsOf(options);
     const threads = await threadCount(specs, paths, options, printing);
     if (printing && threads > 1) {
-      return printInThreads(specs, paths[0], options, printing, threads);
+      return printInThreads(specs, paths[0], options, printing, threads, () => stdout);
     }
     return runPipeline(specs, openFiles(paths, specs, options.tail, true), options, {
       live: options.tail,

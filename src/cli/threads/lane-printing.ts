@@ -6,10 +6,9 @@ import type { Frame } from "../../runtime/frame.js";
 import { Lanes } from "../../runtime/shards/lanes.js";
 import type { Letter, Post } from "../../runtime/shards/mail.js";
 import { Shard, type Seat } from "../../runtime/shards/shard.js";
-import { openFiles } from "../dissect/open-files.js";
 import { readCaptures, type FrameConsumer } from "../dissect/read-captures.js";
 import type { Board } from "./board.js";
-import type { PrintJob } from "./job.js";
+import { captureOf, type PrintJob } from "./job.js";
 import { Outlet } from "./outlet.js";
 import { ALL_FRAMES } from "./text-ring.js";
 
@@ -67,7 +66,7 @@ export class LanePrinting implements FrameConsumer, Post {
     const reader = this.readerOn(seat);
     const take = (frame: Frame): void => void (frame.number === last && this.print(reader, frame));
     const plan = { count: last, showsProgress: false, isQuiet: true };
-    await readCaptures(openFiles([this.job.path], this.specs, false, true), plan, () => ({
+    await readCaptures([captureOf(this.job, this.specs)], plan, () => ({
       reader,
       take,
       flush: this.thread.attend,

@@ -1,19 +1,20 @@
 import { once } from "node:events";
+import { statSync } from "node:fs";
 import type * as Threads from "node:worker_threads";
+import { FrameReader } from "../../api/frame-reader.js";
 import { createPrinter, type Printer, type PrintOptions } from "../../api/printer.js";
 import type { SpecSet } from "../../api/spec-set.js";
 import { installedFile } from "../../node/installation.js";
 import { log } from "../../node/log.js";
-import { stdout } from "../../node/output-file.js";
+import type { OutputFile } from "../../node/output-file.js";
 import { Crossing, CROSSINGS, type CrossingKind } from "../../runtime/shards/share.js";
 import { EXIT_DONE, EXIT_TROUBLE } from "../command.js";
 import { dissectOptionsOf, type OutputOptions } from "../dissect/flags.js";
-import { openFiles } from "../dissect/open-files.js";
 import { countOf } from "../dissect/pipeline.js";
 import { readCaptures, type FrameConsumer } from "../dissect/read-captures.js";
 import { loadOptionsOf } from "../spec-flags.js";
 import { Abandoned, Board } from "./board.js";
-import type { PrintJob } from "./job.js";
+import { captureOf, type PrintJob } from "./job.js";
 import { LanePrinting } from "./lane-printing.js";
 import { Merger } from "./merger.js";
 import { ringMemory } from "./text-ring.js";
@@ -24,16 +25,24 @@ export async function printInThreads(
   specs: SpecSet,
   path: string,
   options: OutputOptions,
-  printing: PrintOptions,
+  flagged: PrintOptions,
   count: number,
+  openOutput: () => OutputFile,
 ): Promise<number> {
+  const dissecting = dissectOptionsOf(options);
+  // Made before any output, so that a wrong filter or rule leaves none.
+  new FrameReader(specs, dissecting, createPrinter(specs, flagged).demand);
+  const output = openOutput();
+  const printing = { ...flagged, colour: flagged.colour && output.isTerminal };
   const threads = await import("node:worker_threads");
   const board = new Board();
   const common = {
     path,
+    size: statSync(path).size,
+    output: { descriptor: output.descriptor, name: output.name },
     specPaths: options.spec,
     loading: loadOptionsOf(options),
-    dissecting: dissectOptionsOf(options),
+    dissecting,
     printing,
     count: countOf(options),
     board: board.shared,
@@ -45,7 +54,7 @@ export async function printInThreads(
     ports,
     ring: ringMemory(),
   }));
-  const lead = new Lead(specs, createPrinter(specs, printing), jobs, board, threads);
+  const lead = new Lead(specs, createPrinter(specs, printing), jobs, board, output, threads);
   try {
     return (await lead.print()) ? EXIT_DONE : EXIT_TROUBLE;
   } catch (error) {
@@ -81,20 +90,20 @@ class Lead {
     private readonly printer: Printer,
     private readonly jobs: readonly PrintJob[],
     private readonly board: Board,
+    private readonly output: OutputFile,
     private readonly threads: typeof Threads,
   ) {
     this.job = jobs[0];
     const rings = jobs.map(({ ring }) => ring);
-    this.merger = new Merger(rings, board, stdout, printer.separatorLength);
+    this.merger = new Merger(rings, board, output, printer.separatorLength);
   }
 
   /** Says whether the capture could be read to its end. */
   async print(): Promise<boolean> {
     const { printer, board, merger } = this;
-    // Made before any output, so that a wrong filter or rule leaves none.
     const lane = this.lane();
     if (lane === null) board.startTurns(0);
-    stdout.write(printer.head);
+    this.output.write(printer.head);
     this.startWorkers();
     let allRead: boolean;
     try {
@@ -105,7 +114,7 @@ class Lead {
       await this.leaveLanes(error.kind);
       allRead = await this.read(this.turns());
     }
-    stdout.write(printer.tail);
+    this.output.write(printer.tail);
     return allRead;
   }
 
@@ -161,8 +170,7 @@ class Lead {
   }
 
   private read(consumer: FrameConsumer): Promise<boolean> {
-    const { path, count } = this.job;
-    const plan = { count, showsProgress: !stdout.isTerminal };
-    return readCaptures(openFiles([path], this.specs, false, true), plan, () => consumer);
+    const plan = { count: this.job.count, showsProgress: !this.output.isTerminal };
+    return readCaptures([captureOf(this.job, this.specs)], plan, () => consumer);
   }
 }

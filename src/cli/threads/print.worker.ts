@@ -2,11 +2,10 @@ import { parentPort, receiveMessageOnPort, workerData } from "node:worker_thread
 import { createPrinter } from "../../api/printer.js";
 import { loadSpecSet } from "../../node/load-specs.js";
 import { Crossing } from "../../runtime/shards/share.js";
-import { openFiles } from "../dissect/open-files.js";
 import { readCaptures, type FrameConsumer } from "../dissect/read-captures.js";
 import { reportError } from "../run-command.js";
 import { Abandoned, Board, Recalled } from "./board.js";
-import type { PrintJob } from "./job.js";
+import { captureOf, type PrintJob } from "./job.js";
 import { LanePrinting } from "./lane-printing.js";
 import { Turns } from "./turns.js";
 
@@ -16,7 +15,7 @@ async function print(job: PrintJob, board: Board): Promise<void> {
   const printer = createPrinter(specs, job.printing);
   const plan = { count: job.count, showsProgress: false, isQuiet: true };
   const read = (consumer: FrameConsumer): Promise<boolean> =>
-    readCaptures(openFiles([job.path], specs, false, true), plan, () => consumer);
+    readCaptures([captureOf(job, specs)], plan, () => consumer);
   const attend = (): void => {
     if (board.turnsAfter !== undefined) throw new Recalled();
   };

@@ -14,6 +14,9 @@ const BYTES_PER_TWO_CORES = 2 ** 25;
 /** Every thread scouts every frame, so more than these gain little. */
 const MOST_DEFAULT_THREADS = 8;
 
+/** Names of a descriptor, whose position the threads might share. */
+const OPEN_ALREADY = /^(-|\/dev\/stdin|\/dev\/fd\/.*)$/;
+
 type ThreadOptions = OutputOptions & { readonly threads: string | undefined; readonly tail: boolean };
 
 export async function threadCount(
@@ -33,6 +36,7 @@ export async function threadCount(
     !printing && "no frames are printed",
     paths.length > 1 && "there are several files",
     (options.tail || Number.isNaN(size)) && "the input can be read only once",
+    options.spec.some(isReadOnce) && "a spec can be read only once",
     options.write !== undefined && "-w needs every frame in one place",
     options["fail-on"] !== undefined && "--fail-on needs every frame in one place",
     options.host !== undefined && "the --host functions would run once in each thread",
@@ -54,8 +58,12 @@ export async function threadCount(
 function sizeOf(path: string): number {
   try {
     const stats = statSync(path);
-    return stats.isFile() && path !== "-" && !path.startsWith("/dev/") ? stats.size : NaN;
+    return stats.isFile() && !OPEN_ALREADY.test(path) ? stats.size : NaN;
   } catch {
     return NaN;
   }
+}
+
+function isReadOnce(path: string): boolean {
+  return Number.isNaN(sizeOf(path)) && !statSync(path).isDirectory();
 }

@@ -1,7 +1,7 @@
 import { FrameReader } from "../../api/frame-reader.js";
 import type { Printer } from "../../api/printer.js";
 import type { SpecSet } from "../../api/spec-set.js";
-import { stdout } from "../../node/output-file.js";
+import { OutputFile } from "../../node/output-file.js";
 import { TextBuffer } from "../../output/text-buffer.js";
 import type { Frame } from "../../runtime/frame.js";
 import type { FrameConsumer } from "../dissect/read-captures.js";
@@ -31,6 +31,7 @@ export function sharedTurns(): Int32Array {
 export class Turns implements FrameConsumer {
   readonly reader: FrameReader;
   private readonly shared: Int32Array;
+  private readonly output: OutputFile;
   /** The frames up to this one are out already. */
   private readonly after: number;
   private out = new TextBuffer();
@@ -44,10 +45,11 @@ export class Turns implements FrameConsumer {
   constructor(
     specs: SpecSet,
     private readonly printer: Printer,
-    { dissecting, turns }: PrintJob,
+    { dissecting, turns, output }: PrintJob,
     private readonly board: Board,
   ) {
     this.shared = turns;
+    this.output = new OutputFile(output.descriptor, output.name);
     this.after = board.turnsAfter ?? 0;
     this.reader = new FrameReader(specs, dissecting, printer.demand, {
       watches: (number) => this.owns(number),
@@ -115,7 +117,7 @@ export class Turns implements FrameConsumer {
   private write(out: TextBuffer): void {
     if (out.length === 0) return;
     const isFirst = Atomics.exchange(this.shared, HAS_WRITTEN, 1) === 0;
-    stdout.write(out.data.subarray(isFirst ? this.printer.separatorLength : 0, out.length));
+    this.output.write(out.data.subarray(isFirst ? this.printer.separatorLength : 0, out.length));
     out.length = 0;
   }
 }

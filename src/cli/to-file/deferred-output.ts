@@ -25,7 +25,7 @@ export class DeferredOutput {
     this.open().close();
   }
 
-  private open(): OutputFile {
+  open(): OutputFile {
     return (this.file ??= OutputFile.create(this.path, this.inputs));
   }
 }

@@ -1,13 +1,15 @@
 import { UsageError } from "../../api/errors.js";
-import { setLogLevel, type LogLevel } from "../../node/log.js";
+import { log, setLogLevel, type LogLevel } from "../../node/log.js";
 import { stderr } from "../../node/output-file.js";
 import { escapeControls } from "../../output/escape.js";
 import type { Options } from "../command.js";
-import type { OutputOptions } from "../dissect/flags.js";
+import { printOptionsOf, type OutputOptions } from "../dissect/flags.js";
 import { openFiles } from "../dissect/open-files.js";
 import { runPipeline } from "../dissect/pipeline.js";
 import { reportError } from "../run-command.js";
 import { loadFlaggedSpecSet } from "../spec-flags.js";
+import { printInThreads } from "../threads/print-in-threads.js";
+import { threadCount } from "../threads/thread-count.js";
 import { DeferredOutput } from "./deferred-output.js";
 import { filePrintOptionsOf, parquetTimeOf, type PARQUET_FLAGS } from "./flags.js";
 
@@ -18,6 +20,7 @@ type FileOptions = Omit<OutputOptions, "format"> &
     readonly output: string | undefined;
     readonly follow: string | undefined;
     readonly tail: boolean;
+    readonly threads: string | undefined;
     readonly "log-level"?: LogLevel;
   };
 
@@ -47,11 +50,18 @@ async function writeOutput(paths: readonly string[], options: FileOptions): Prom
   const captures = openFiles(paths, specs, tail);
   const setup = { live: tail, inputs: paths, output };
   if (format !== "parquet") {
-    const code = await runPipeline(specs, captures, { ...options, format }, setup);
+    const asText = { ...options, format };
+    const printing = printOptionsOf(asText);
+    const threads = await threadCount(specs, paths, asText, printing);
+    const code = await (printing && threads > 1
+      ? printInThreads(specs, paths[0], asText, printing, threads, () => output.open())
+      : runPipeline(specs, captures, asText, setup));
     output.close();
     return code;
   }
   if (output.isTerminal) throw new UsageError("Parquet is not for a terminal", "name a file with -o");
+  if (Number(options.threads) > 1)
+    log("warn", "running on one thread, because a Parquet file has one writer");
   const { createParquetPrinter } = await import("../../api/parquet-printer.js");
   const printing = filePrintOptionsOf({ ...options, write: undefined } as FileOptions);
   const printer = createParquetPrinter(specs, printing, timeUnit, (bytes) => output.write(bytes));
