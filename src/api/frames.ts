@@ -20,7 +20,15 @@ import { TextBuffer } from "../output/text-buffer.js";
 import { epochText } from "../output/times.js";
 import { valueText } from "../output/values.js";
 import { EVERYTHING } from "../runtime/demand.js";
-import { LONG, NOWHERE, readWord, startOf, UNKNOWN_PLACE, widthOf } from "../runtime/field-place.js";
+import {
+  LONG,
+  NOWHERE,
+  OFFSET_SHIFT,
+  startOf,
+  UNKNOWN_PLACE,
+  UP_SHIFT,
+  widthOf,
+} from "../runtime/field-place.js";
 import type { FieldHandle, FieldInfo } from "../runtime/fields.js";
 import type { Frame } from "../runtime/frame.js";
 import { UsageError } from "./errors.js";
@@ -89,14 +97,30 @@ class Run {
 
 const scratch = new TextBuffer();
 
+/** Four at a time, which for an address is sooner than making a view of them. */
+function copyBytes(source: DataView, start: number, size: number, target: Uint8Array, offset: number): void {
+  let done = 0;
+  for (; done + 4 <= size; done += 4) {
+    const word = source.getInt32((start + done) | 0, true);
+    const at = (offset + done) | 0;
+    target[at] = word;
+    target[(at + 1) | 0] = word >> 8;
+    target[(at + 2) | 0] = word >> 16;
+    target[(at + 3) | 0] = word >> 24;
+  }
+  for (; done < size; done++) target[offset + done] = source.getUint8(start + done);
+}
+
 export class DissectedFrame {
   readonly #frame: Frame;
   readonly #run: Run;
+  readonly #specs: Specs;
 
   /** @internal */
   constructor(frame: Frame, run: Run) {
     this.#frame = frame;
     this.#run = run;
+    this.#specs = run.specs;
   }
 
   /** Counted from 1. */
@@ -163,10 +187,16 @@ export class DissectedFrame {
 
   /** The first occurrence as a number, or NaN, with nothing allocated. Up to six bytes count as an integer. */
   numeric(field: Field): number {
+    // Callers read several fields, and the engine inlines them all only while this is short and calls nothing.
     const frame = this.#frame;
-    const place = this.#knownPlace(field);
-    if ((place & LONG) === 0) return readWord(frame.view, frame.origin, place);
-    return place === NOWHERE ? NaN : this.#slowNumeric(field);
+    const { places } = frame;
+    if (field.specs === this.#specs && field.id < places.length) {
+      const place = places[field.id];
+      if ((place & LONG) === 0)
+        return (frame.view.getInt32(frame.origin + (place >> OFFSET_SHIFT)) << (place >> UP_SHIFT)) >>> place;
+      if (place === NOWHERE) return NaN;
+    }
+    return this.#slowNumeric(field);
   }
 
   /** Copies the bytes of the first occurrence, such as an IPv6 address, and returns how many; 0 if there are none. */
@@ -174,9 +204,8 @@ export class DissectedFrame {
     const place = this.#knownPlace(field);
     const size = widthOf(place) >> 3;
     if (place >= 0 && (place & LONG) !== 0 && field.holdsBytes && offset + size <= target.length) {
-      const { data, origin } = this.#frame.tape.sources[0];
-      const start = origin + (startOf(place) >> 3);
-      for (let index = 0; index < size; index++) target[(offset + index) | 0] = data[(start + index) | 0];
+      const { view, origin } = this.#frame;
+      copyBytes(view, origin + (startOf(place) >> 3), size, target, offset);
       return size;
     }
     const value = this.#resolve(field).handle.first(this.#frame);
@@ -216,7 +245,7 @@ export class DissectedFrame {
   }
 
   #knownPlace(field: Field): number {
-    return field.specs === this.#run.specs ? this.#frame.knownPlace(field.id) : UNKNOWN_PLACE;
+    return field.specs === this.#specs ? this.#frame.knownPlace(field.id) : UNKNOWN_PLACE;
   }
 
   #slowNumeric(field: Field): number {

@@ -16,7 +16,6 @@ export interface KnownMessage extends Omit<DecodedMessage, "record"> {
 /** A decoder that sees fewer messages learns nothing. */
 const FIRST_MESSAGES = 64;
 const LEARNING_COST = 64;
-const ONLY_KIND = 0;
 const MOST_VERDICTS = 4096;
 /** The engine keeps an array of this size in its heap, and is slow to give it a buffer. */
 const SMALL_ARRAY = 64;
@@ -55,7 +54,7 @@ export class RepeatedMessages {
   find(bytes: Uint8Array, start: number, end: number): KnownMessage | null {
     const { known, input } = this;
     if (known === null || known.isEmpty || !this.lookAt(bytes, end)) return null;
-    return known.find(ONLY_KIND, end - start, input.view, start + input.shift);
+    return known.find(end - start, end - start, input.view, start + input.shift);
   }
 
   /** Copies what the mould reads. */
@@ -69,14 +68,14 @@ export class RepeatedMessages {
   decode(bytes: Uint8Array, start: number, end: number, values: readonly Value[]): DecodedMessage {
     if (this.known === null && ++this.count === FIRST_MESSAGES) this.known = new OutcomeCache(LEARNING_COST);
     const { known, trace, input } = this;
-    if (!known?.learnsFrom(ONLY_KIND, end - start)) return this.decoder.decode(bytes, start, end, values);
+    if (!known?.learnsFrom(end - start)) return this.decoder.decode(bytes, start, end, values);
     trace.reset();
     const decoded = this.decoder.decode(bytes, start, end, values, trace);
     const windows = decoded.valid && !trace.spoilt ? trace.windows() : null;
     const mould = windows && this.moulds.of(decoded.record);
     if (windows && mould && this.lookAt(bytes, end)) {
       known.add(
-        ONLY_KIND,
+        end - start,
         end - start,
         input.view,
         start + input.shift,

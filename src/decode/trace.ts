@@ -9,6 +9,8 @@ export class Trace {
   count = 0;
   /** Decoding has depended on more than these bits, or has done more than write the tape. */
   spoilt = false;
+  /** It starts at a gate that has admitted the frame, and so goes on through that one. */
+  passesGate = false;
 
   /**
    * The same bits as pairs of an offset, in rising order, and the mask of the little-endian word there.
@@ -40,6 +42,11 @@ export class Trace {
       this.offsets[index] = offsets[index];
       this.masks[index] = masks[index];
     }
+  }
+
+  meetGate(): void {
+    this.spoilt ||= !this.passesGate;
+    this.passesGate = false;
   }
 
   reset(): void {

@@ -155,7 +155,7 @@ export class Dissector {
     const isEmpty = tape.top === 0 && frame.layerCount === 0;
     if (shortcut !== null && isEmpty) {
       shortcut.unfold(frame);
-      if (!shortcut.ends(frame)) shortcut.goOn();
+      if (!shortcut.ends(frame)) this.shortcuts.goOn(shortcut, frame);
       else if (this.leavesFolded) shortcut.places ??= this.shortcuts.placesOf(frame);
     } else if (frame.link !== NO_LINK) {
       if (isEmpty && network.isWatched) this.shortcuts.miss(frame, tape);

@@ -1,8 +1,9 @@
 import { FramePattern, KEY_SIZE, SLOTS } from "./frame-pattern.js";
 
 /*
- * Where decoding only compares fields and writes the tape, its outcome follows from the kind of input, its length,
- * and the few bits that were compared. Input that agrees in those takes the outcome instead of being decoded again.
+ * Where decoding only compares fields and writes the tape, its outcome follows from a key, which says
+ * where it starts and how long the input is, and from the few bits that were compared.
+ * Input that agrees in those takes the outcome instead of being decoded again.
  */
 
 const MOST_PATTERNS = 48;
@@ -32,14 +33,12 @@ export class OutcomeCache<Outcome> {
     return this.patterns.length === 0;
   }
 
-  find(kind: number, length: number, view: DataView, origin: number): Outcome | null {
+  find(key: number, length: number, view: DataView, origin: number): Outcome | null {
     const { patterns } = this;
-    if ((length | kind) >>> 16 !== 0) return null;
-    const frameKey = (length << 16) | kind;
     for (let index = 0; index < patterns.length; index++) {
       const pattern = patterns[index];
       if (length < pattern.reach) continue;
-      const slot = pattern.slotIn(this.keys, frameKey, view, origin, false);
+      const slot = pattern.slotIn(this.keys, key, view, origin, false);
       if (slot < 0) continue;
       if (index > 0) {
         patterns[index] = patterns[index >> 1];
@@ -54,8 +53,8 @@ export class OutcomeCache<Outcome> {
   }
 
   /** Whether input that has found nothing is to be traced while it is decoded. */
-  learnsFrom(kind: number, length: number): boolean {
-    if ((length | kind) >>> 16 !== 0 || length < 4) return false;
+  learnsFrom(length: number): boolean {
+    if (length < 4) return false;
     if (this.rest > 0 && --this.rest > 0) return false;
     if (this.credit < this.cost && ++this.misses % (PATIENCE * this.cost) !== 0) return false;
     this.credit = Math.max(0, this.credit - this.cost);
@@ -64,7 +63,7 @@ export class OutcomeCache<Outcome> {
 
   /** `windows` are those of its trace. */
   add(
-    kind: number,
+    key: number,
     length: number,
     view: DataView,
     origin: number,
@@ -73,7 +72,7 @@ export class OutcomeCache<Outcome> {
   ): void {
     const pattern = this.patternOf(windows);
     if (length < pattern.reach) return;
-    this.slots[pattern.slotIn(this.keys, (length << 16) | kind, view, origin, true)] = outcome;
+    this.slots[pattern.slotIn(this.keys, key, view, origin, true)] = outcome;
   }
 
   private noteMiss(): void {

@@ -93,7 +93,7 @@ export class Route {
   run(tape: Tape, delivery: Delivery): void {
     const { pairings, observers, consumers, clients, offers, gate, gateKeys } = this;
     if (gate !== null && gateKeys !== null) {
-      tape.spoilTrace();
+      tape.trace?.meetGate();
       if (!gate.admits(gateKeys[0].number(tape, delivery), gateKeys[1].number(tape, delivery))) return;
     }
     for (let index = 0; index < pairings.length; index++) pairings[index].see(tape, delivery);

@@ -7,13 +7,20 @@ import type { Network } from "./network.js";
 import { OutcomeCache } from "./outcome-cache.js";
 import { Shortcut, type Hop } from "./shortcut.js";
 
-const LONGEST_TAPE = 256;
+const LONGEST_TAPE = 512;
+/** After so many traces from a shortcut have come no farther, it is taken to end at a rule. */
+const MOST_DEAD_ENDS = 2;
 const LEARNING_COST = 2;
 const MOST_SHARED_PLACES = 1024;
 
 /** Remembers what decoding gave for frames, up to the first rule or other code of a spec. */
 export class ShortcutCache {
   private readonly known = new OutcomeCache<Shortcut>(LEARNING_COST);
+  /** Those that go on where another ran out of bits or stopped at a gate, as in a tunnel, by that one's id. */
+  private sequels: OutcomeCache<Shortcut> | null = null;
+  /** The shortcut that the trace started from. */
+  private prequel: Shortcut | null = null;
+  private count = 0;
   private readonly trace = new Trace();
   /** Shortcuts that differ only in lengths share their places, which so stay in the cache. */
   private readonly sharedPlaces = new Map<string, Int32Array>();
@@ -28,8 +35,22 @@ export class ShortcutCache {
 
   constructor(private readonly network: Network) {}
 
-  find({ captured, link, view, origin }: Frame): Shortcut | null {
-    return this.known.find(link, captured, view, origin);
+  /** The one that goes farthest. */
+  find(frame: Frame): Shortcut | null {
+    const { captured, link } = frame;
+    if ((captured | link) >>> 16 !== 0) return null;
+    const first = this.known.find((captured << 16) | link, captured, frame.view, frame.origin);
+    return first !== null && first.hasSequels ? this.follow(first, frame) : first;
+  }
+
+  private follow(first: Shortcut, frame: Frame): Shortcut {
+    let last = first;
+    while (last.hasSequels && !last.ends(frame)) {
+      const next = this.sequels?.find(last.id, frame.captured, frame.view, frame.origin);
+      if (!next) break;
+      last = next;
+    }
+    return last;
   }
 
   /** The places of the demanded fields in a frame that a shortcut has given. */
@@ -51,8 +72,25 @@ export class ShortcutCache {
 
   /** A frame has found no shortcut. It may be traced while it is decoded. */
   miss({ captured, link }: Frame, tape: Tape): void {
-    if (!this.known.learnsFrom(link, captured)) return;
+    if ((captured | link) >>> 16 === 0 && this.known.learnsFrom(captured)) this.beginTrace(tape, null);
+  }
+
+  /** Runs what remains after a shortcut, which may be traced for a sequel to it. */
+  goOn(shortcut: Shortcut, frame: Frame): void {
+    const mayLearn = shortcut.deadEnds < MOST_DEAD_ENDS && this.network.isWatched;
+    if (!mayLearn || !(this.sequels ??= new OutcomeCache(LEARNING_COST)).learnsFrom(frame.captured))
+      return shortcut.goOn();
+    const { tape } = frame;
+    this.beginTrace(tape, shortcut);
+    shortcut.goOn();
+    if (this.learn(frame, tape)) shortcut.hasSequels = true;
+    else shortcut.deadEnds++;
+  }
+
+  private beginTrace(tape: Tape, prequel: Shortcut | null): void {
     this.trace.reset();
+    this.trace.passesGate = prequel?.isGated ?? false;
+    this.prequel = prequel;
     this.reached.top = 0;
     tape.trace = this.trace;
   }
@@ -61,7 +99,8 @@ export class ShortcutCache {
   reach(tape: Tape, delivery: Delivery | null): void {
     const { trace, reached } = this;
     const plain = tape.refCount === 0 && tape.sourceCount === 1 && tape.diagnostics.length === 0;
-    if (trace.spoilt || !plain || tape.top > LONGEST_TAPE) return void (trace.spoilt = true);
+    if (trace.spoilt || !plain || tape.top > LONGEST_TAPE || trace.windows() === null)
+      return void (trace.spoilt = true);
     reached.trace.copy(trace);
     for (let index = 0; index < tape.top; index++) reached.ints[index] = tape.ints[index];
     reached.top = tape.top;
@@ -72,17 +111,20 @@ export class ShortcutCache {
     }
   }
 
-  /** A traced frame is done. */
-  learn({ layers, captured, link, view, origin }: Frame, tape: Tape): void {
-    const { reached } = this;
+  /** A traced frame is done. Says whether that gave a shortcut. */
+  learn({ layers, captured, link, view, origin }: Frame, tape: Tape): boolean {
+    const { reached, prequel } = this;
     this.reach(tape, null);
     tape.trace = null;
     const windows = reached.top === 0 ? null : reached.trace.windows();
-    if (windows === null) return;
+    if (windows === null) return false;
     const copies: Layer[] = [];
     for (let index = 0; index < reached.layers; index++) copies.push(layers[index].copy());
     const hops = reached.hops.length > 0 ? reached.hops : null;
-    const shortcut = new Shortcut(reached.ints.slice(0, reached.top), copies, hops, this.network);
-    this.known.add(link, captured, view, origin, windows, shortcut);
+    const id = (this.count = (this.count + 1) | 0);
+    const shortcut = new Shortcut(id, reached.ints.slice(0, reached.top), copies, hops, this.network);
+    if (prequel === null) this.known.add((captured << 16) | link, captured, view, origin, windows, shortcut);
+    else this.sequels?.add(prequel.id, captured, view, origin, windows, shortcut);
+    return true;
   }
 }

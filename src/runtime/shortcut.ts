@@ -14,12 +14,15 @@ export interface Hop {
 export class Shortcut {
   /** See `Frame.places`. Null until a frame has ended with it. */
   places: Int32Array | null = null;
+  hasSequels = false;
+  deadEnds = 0;
   /** The gate of the last endpoint, and the bytes of the frame at which its two ports lie. */
   private readonly gate: PortGate | null = null;
   private readonly portAt: number = 0;
   private readonly otherPortAt: number = 0;
 
   constructor(
+    readonly id: number,
     private readonly ints: Int32Array,
     private readonly layers: readonly Layer[],
     /** The endpoints passed so far, of which the last has still to run; null if the frame is done. */
@@ -31,6 +34,10 @@ export class Shortcut {
     if (!last || !ports) return;
     this.gate = last.route.gate;
     [this.portAt, this.otherPortAt] = ports;
+  }
+
+  get isGated(): boolean {
+    return this.gate !== null;
   }
 
   /** Whether nothing remains to be done for the frame. */

@@ -67,3 +67,30 @@ it("prints the lines that pass a filter as it does with no filter", () => {
   const expected = all.filter((_, index) => packets[index].port === 53 && !packets[index].isTcp);
   expect(wirelens(["dissect", "-", "-Y", "dns.qry.name"], { input }).lines).toEqual(expected);
 });
+
+it("follows tunnels in tunnels, where the same outer headers lead to different packets", () => {
+  const tunnelled = (inner: Uint8Array, depth: number, port: number): Uint8Array =>
+    depth === 0
+      ? inner
+      : ipFrame({
+          from: "198.51.100.1:50001",
+          to: `198.51.100.2:${port}`,
+          payload: bytes(VXLAN, tunnelled(inner, depth - 1, 4789)),
+        });
+  // Port 53 passes the same gate as the tunnel's, and 4000 does not.
+  const outerPorts = packets.map(({ host }) => [4789, 4789, 53, 4000][host % 4]);
+  const frames = packets.map((each, index) =>
+    tunnelled(frameOf({ ...each, isTunnelled: false }), 3, outerPorts[index]),
+  );
+  const cursor = specs.cursor({ fields: ["tcp.dstport", "udp.dstport", "dns.qry.name"] });
+  const portsOf = (frame: ReturnType<typeof cursor.push>) => [
+    frame!.getAll("udp.dstport"),
+    frame!.getAll("tcp.dstport"),
+  ];
+  const expected = packets.map(({ port, isTcp }, index) =>
+    outerPorts[index] === 4789
+      ? [[4789, 4789, 4789, ...(isTcp ? [] : [port])], isTcp ? [port] : []]
+      : [[outerPorts[index]], []],
+  );
+  expect(frames.map((frame) => portsOf(cursor.push(frame)))).toEqual(expected);
+});
