@@ -4,11 +4,15 @@ import type { Value } from "../interpret/value.js";
 import { flagOf } from "../limits.js";
 import type { Expr } from "../model/expression.js";
 import type { Wire } from "../model/wire.js";
+import { headerTableOf, type HeaderTable } from "./header-table.js";
 import { decodeNode, NodeKind, take, wireNode, type WireNode } from "./node.js";
 import { holds } from "./operand.js";
 import { readKept } from "./scalars.js";
 import type { Scope } from "./scope.js";
 import { ABSENT, CELL, END, EXTRA, FIRST, LINK, OK, SHORT, START, type Tape } from "./tape.js";
+
+/** A hand-written decoder that runs less often is not worth a closer look. */
+const OFTEN = 16;
 
 /** Counts one unit of decoding that the size of the input does not bound. */
 export function spend(tape: Tape, budget: number): void {
@@ -126,16 +130,25 @@ export function inputStream(tape: Tape, at: number): BitStream {
 
 export function customNode(value: Expr, scope: Scope): WireNode {
   const decode = scope.value(value);
+  let headers: HeaderTable | null = null;
+  let runs = 0;
   return wireNode(
     NodeKind.Custom,
     (tape, at, cell) => {
+      tape.starved = false;
+      const known = headers === null ? undefined : headers.resultAt(tape);
+      if (headers !== null && known !== undefined) {
+        tape.spoilTrace();
+        return keepResult(tape, cell, known, tape.position + headers.taken);
+      }
       const stream = inputStream(tape, at);
       const before = stream.position;
-      tape.starved = false;
       const result = decode(tape, at, stream);
-      if (result !== undefined)
-        return keepResult(tape, cell, result, Math.min(tape.limit, tape.position + stream.position - before));
-      return tape.starved ? tape.short(tape.limit + 8) : tape.fail("malformed", "its decoder refuses it");
+      if (result === undefined)
+        return tape.starved ? tape.short(tape.limit + 8) : tape.fail("malformed", "its decoder refuses it");
+      if (runs < OFTEN && ++runs === OFTEN) headers = headerTableOf(scope.engine, value);
+      headers?.learn(tape, result, stream.position - before);
+      return keepResult(tape, cell, result, Math.min(tape.limit, tape.position + stream.position - before));
     },
     readKept,
   );

@@ -2,6 +2,7 @@ import { oidText } from "../primitives/oid.js";
 import { HEX_PAIRS, type TextBuffer } from "./text-buffer.js";
 
 const COLON = 0x3a;
+const DOT = 0x2e;
 /** No real arc is longer than a UUID, and an endless one would cost quadratic time. */
 const LONGEST_ARC_BITS = 256;
 
@@ -69,7 +70,30 @@ export function writeOctets(out: TextBuffer, data: Uint8Array, start: number, en
 
 /** In dots, or in hex if an arc is absurdly long. */
 export function writeOid(out: TextBuffer, data: Uint8Array, start: number, end: number): void {
+  if (writeShortArcs(out, data, start, end)) return;
   const text = oidText(data, start, end, LONGEST_ARC_BITS);
   if (text === undefined) out.hexBytes(data, start, end);
   else out.text(text);
+}
+
+/** Writes nothing and gives false unless each arc has at most four bytes, and the first is a small one. */
+function writeShortArcs(out: TextBuffer, data: Uint8Array, start: number, end: number): boolean {
+  if (start === end || data[start] >= 0x80) return false;
+  const mark = out.length;
+  const root = Math.min(2, (data[start] / 40) | 0);
+  out.byte(0x30 + root);
+  out.byte(DOT);
+  out.integer(data[start] - 40 * root);
+  for (let at = start + 1, arc = 0; at < end; at++) {
+    if (arc >= 1 << 21) {
+      out.length = mark;
+      return false;
+    }
+    arc = (arc << 7) | (data[at] & 0x7f);
+    if (data[at] >= 0x80) continue;
+    out.byte(DOT);
+    out.integer(arc);
+    arc = 0;
+  }
+  return true;
 }

@@ -30,6 +30,17 @@ const HEX_DIGITS = encoder.encode("0123456789abcdef");
 for (let n = 0; n < 100; n++) DECIMAL_PAIRS[n] = (ZERO + ((n / 10) | 0)) | ((ZERO + (n % 10)) << 8);
 for (let n = 0; n < 256; n++) HEX_PAIRS[n] = HEX_DIGITS[n >> 4] | (HEX_DIGITS[n & 15] << 8);
 
+/** From this many bytes on, it pays to read them through a view. */
+const MANY_BYTES = 128;
+let viewed: Uint8Array | null = null;
+let lastView = new DataView<ArrayBufferLike>(new ArrayBuffer(0));
+
+function viewOf(data: Uint8Array): DataView {
+  if (data !== viewed) lastView = new DataView(data.buffer, data.byteOffset, data.length);
+  viewed = data;
+  return lastView;
+}
+
 /** UTF-8 output, formatted in place. Its owner takes `data[0..length)` and sets `length` back. */
 export class TextBuffer {
   data: Uint8Array;
@@ -209,16 +220,21 @@ export class TextBuffer {
     const { view } = this;
     let at = this.length;
     let from = start | 0;
-    for (const last = (end - 4) | 0; from <= last; from = (from + 4) | 0, at = (at + 8) | 0) {
-      view.setInt32(at, HEX_PAIRS[source[from]] | (HEX_PAIRS[source[(from + 1) | 0]] << 16), true);
-      view.setInt32(
-        (at + 4) | 0,
-        HEX_PAIRS[source[(from + 2) | 0]] | (HEX_PAIRS[source[(from + 3) | 0]] << 16),
-        true,
-      );
+    if (end - start >= MANY_BYTES) {
+      const input = viewOf(source);
+      for (const last = (end - 8) | 0; from <= last; from = (from + 8) | 0, at = (at + 16) | 0) {
+        const low = input.getInt32(from, true);
+        const high = input.getInt32((from + 4) | 0, true);
+        view.setInt32(at, HEX_PAIRS[low & 0xff] | (HEX_PAIRS[(low >> 8) & 0xff] << 16), true);
+        view.setInt32((at + 4) | 0, HEX_PAIRS[(low >> 16) & 0xff] | (HEX_PAIRS[low >>> 24] << 16), true);
+        view.setInt32((at + 8) | 0, HEX_PAIRS[high & 0xff] | (HEX_PAIRS[(high >> 8) & 0xff] << 16), true);
+        view.setInt32((at + 12) | 0, HEX_PAIRS[(high >> 16) & 0xff] | (HEX_PAIRS[high >>> 24] << 16), true);
+      }
     }
-    for (; from < end; from++, at += 2) view.setUint16(at, HEX_PAIRS[source[from]], true);
-    this.length = at;
+    for (const last = (end - 2) | 0; from <= last; from = (from + 2) | 0, at = (at + 4) | 0)
+      view.setInt32(at, HEX_PAIRS[source[from]] | (HEX_PAIRS[source[(from + 1) | 0]] << 16), true);
+    if (from < end) view.setUint16(at, HEX_PAIRS[source[from]], true);
+    this.length = (this.length + 2 * (end - start)) | 0;
   }
 
   /** Pads what was written since `start` with spaces on its left, up to `width` bytes. */

@@ -1,3 +1,4 @@
+import type { Diagnostic } from "../decode/diagnostic.js";
 import { sourceOf } from "../decode/places.js";
 import { FRAME_LABEL, SOURCE } from "../decode/tape.js";
 import type { Source } from "../interpret/bytes.js";
@@ -17,6 +18,7 @@ import { writeFraction } from "./values.js";
 
 const NEWLINE = 0x0a;
 const MOST_FRAMES = 12;
+const YEAR_10000 = 253_402_300_800;
 const [FRAME, COLON, ON_WIRE, CAPTURED, UTC, SINCE, AFTER_FIRST, LINK_TYPE] = [
   "Frame ",
   ": ",
@@ -34,9 +36,9 @@ export class TreeWriter {
   private readonly records: TreeRecords;
   /** By shape number. */
   private readonly titles: (Literal | undefined)[] = [];
-  private second = NaN;
-  /** The start of the line with the time, which changes once a second. */
-  private readonly secondText = new TextBuffer();
+  private minute = NaN;
+  /** The start of the line with the time, which changes once a minute. */
+  private readonly minuteText = new TextBuffer();
 
   constructor(
     members: Members,
@@ -48,15 +50,21 @@ export class TreeWriter {
   frame(out: TextBuffer, frame: Frame): void {
     this.heading(out, frame);
     for (let index = 0; index < frame.layerCount; index++) this.layer(out, frame, index);
-    for (const { level, kind, path, bitOffset, message, spec, buffer } of frame.diagnostics) {
-      const offset = bitOffset % 8 === 0 ? `byte ${bitOffset / 8}` : `bit ${bitOffset}`;
-      out.literal(this.palette[level]);
-      out.text(
-        `${level}: ${kind}: ${path} at ${offset}${buffer ? ` of ${buffer}` : ""}: ${message}${spec ? ` (${spec})` : ""}`,
-      );
-      out.literal(this.palette.plain);
-      out.byte(NEWLINE);
-    }
+    const { diagnostics } = frame;
+    for (let index = 0; index < diagnostics.length; index++) this.diagnostic(out, diagnostics[index]);
+  }
+
+  private diagnostic(
+    out: TextBuffer,
+    { level, kind, path, bitOffset, message, spec, buffer }: Diagnostic,
+  ): void {
+    const offset = bitOffset % 8 === 0 ? `byte ${bitOffset / 8}` : `bit ${bitOffset}`;
+    out.literal(this.palette[level]);
+    out.text(
+      `${level}: ${kind}: ${path} at ${offset}${buffer ? ` of ${buffer}` : ""}: ${message}${spec ? ` (${spec})` : ""}`,
+    );
+    out.literal(this.palette.plain);
+    out.byte(NEWLINE);
   }
 
   private heading(out: TextBuffer, frame: Frame): void {
@@ -71,12 +79,7 @@ export class TreeWriter {
     out.literal(this.palette.plain);
     out.byte(NEWLINE);
     if (frame.hasTime) {
-      const { secondText } = this;
-      if (frame.seconds !== this.second) {
-        secondText.length = 0;
-        secondText.text(`    Time: ${calendarTime((this.second = frame.seconds), true)}`);
-      }
-      out.append(secondText);
+      this.writeSecond(out, frame.seconds);
       writeFraction(out, frame.nanoseconds, 9);
       out.literal(UTC);
       writeEpoch(out, frame, 9);
@@ -93,6 +96,18 @@ export class TreeWriter {
         `    Interface: ${frame.interfaceId}${frame.interfaceName ? ` (${frame.interfaceName})` : ""}`,
       );
     for (const comment of frame.extras?.comments ?? []) line(out, `    Comment: ${comment}`);
+  }
+
+  private writeSecond(out: TextBuffer, seconds: number): void {
+    if (seconds < 0 || seconds >= YEAR_10000) return out.text(`    Time: ${calendarTime(seconds, true)}`);
+    const { minuteText } = this;
+    const minute = Math.floor(seconds / 60);
+    if (minute !== this.minute) {
+      minuteText.length = 0;
+      minuteText.text(`    Time: ${calendarTime((this.minute = minute) * 60, true).slice(0, -2)}`);
+    }
+    out.append(minuteText);
+    out.digits((seconds - minute * 60) | 0, 2);
   }
 
   private layer(out: TextBuffer, frame: Frame, index: number): void {
