@@ -90,6 +90,8 @@ export interface AttachmentDef {
   keys: { low: number; high: number }[];
   /** Its subject is the payload. On a stream, `nothing` means that it is too early to tell. */
   when?: Expr;
+  /** How many bytes at the start of the payload `when` would refuse as starts of a message, at least. */
+  skip?: Expr;
   /** Where the message is dispatched; without one it is only a layer. */
   endpoint?: Id;
   /** What to decode towards the side that has the key, and, if it differs, away from it. */

@@ -121,7 +121,7 @@ export function attachmentOutline(
   module: Module,
 ): Outline["attachments"][number] {
   const messages = unique([def.accepts, def.issues ?? def.accepts]).map((id) => ({ kind: "record", id }));
-  const claimNeeds = effectsOf(def.when, program, module, []).needs;
+  const claimNeeds = effectsOf([def.when, def.skip], program, module, []).needs;
   const { gives, needs } = effectsOf([messages, def.arguments], program, module, []);
   // A parameter that the entry gives no value takes the endpoint's field of that name.
   const readsState = messages.some(({ id }) => program.record(id).fields.some(({ parameter }) => parameter));

@@ -33,6 +33,7 @@ export class Attachment {
   private forward: Target | null = null;
   private back: Target | null = null;
   private readonly when: Formula | null;
+  private readonly skip: Formula | null;
   /** By the first two bytes, and after those by the first alone; 0 until asked. */
   private verdicts: Uint8Array | null = null;
   private readonly answersEarly: boolean;
@@ -58,6 +59,7 @@ export class Attachment {
   ) {
     this.answersEarly = stateless && def.when?.type.kind === "optional";
     this.when = def.when ? new Formula(network.interpreter, def.when) : null;
+    this.skip = def.skip ? new Formula(network.interpreter, def.skip) : null;
     this.guessed = def.keys.length === 0;
     this.hasWhen = def.when !== undefined;
     this.hasArguments = def.arguments !== undefined;
@@ -103,6 +105,16 @@ export class Attachment {
       return thrown instanceof SpecFault && thrown.kind === "truncated" ? undefined : false;
     } finally {
       this.network.isRecognising = false;
+    }
+  }
+
+  /** How many bytes its `skip` rules out as starts of a message. A fault rules out none. */
+  hopelessBytes(payload: Bytes): number {
+    try {
+      const count = this.skip?.evaluate(null, payload, undefined) as number | undefined;
+      return Math.max(0, Math.min(count ?? 0, payload.length));
+    } catch {
+      return 0;
     }
   }
 

@@ -74,6 +74,7 @@ export function decodeAs(
     table,
     keys,
     when: undefined,
+    skip: undefined,
     priority: USER_PRIORITY,
     ...(parameters && { arguments: parameters }),
   };

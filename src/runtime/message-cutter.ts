@@ -29,6 +29,8 @@ export class MessageCutter {
   private skipping = 0;
   /** Not at a known start of a message; counts the positions that may still be tried. */
   private lost: number | null = null;
+  /** Bytes have come since the attachment last said how many to skip. */
+  private hasNews = false;
   /** How often it has found its way again. */
   private losses = 0;
 
@@ -36,6 +38,14 @@ export class MessageCutter {
     private readonly duplex: Duplex,
     private readonly toServer: boolean,
   ) {}
+
+  /** Whether a new one would do the same. */
+  get isBlank(): boolean {
+    const isBetweenMessages = this.buffer === null && this.checkpoints === null && this.need === 0;
+    return (
+      isBetweenMessages && this.skipping === 0 && this.lost === null && this.losses === 0 && !this.startsLate
+    );
+  }
 
   get heldBytes(): number {
     return this.buffer?.length ?? 0;
@@ -95,6 +105,7 @@ export class MessageCutter {
     this.skipping -= skipped;
     start += skipped;
     if (start === end || this.duplex.isIgnored) return;
+    this.hasNews = true;
     if (this.buffer !== null) {
       this.buffer.append(bytes, start, end, frame, this.need);
       if (this.buffer.length >= this.need) start = end - this.drain(end - start, "open");
@@ -159,12 +170,7 @@ export class MessageCutter {
     const { duplex } = this;
     const asks = duplex.attachment === null || (this.lost !== null && duplex.attachment.hasWhen);
     if (duplex.attachment && this.lost) {
-      const from = source.origin + start;
-      const refused = duplex.attachment.skipRefused(
-        source.data,
-        from,
-        from + Math.min(end - start, this.lost),
-      );
+      const refused = this.refused(duplex.attachment, source, start, end, this.lost);
       this.lost -= refused;
       if (refused > 0) return refused;
     }
@@ -179,6 +185,22 @@ export class MessageCutter {
       if (duplex.isIgnored) return end - start;
     }
     return this.decode(duplex.attachment as Attachment, source, start, end, input, buffer);
+  }
+
+  /** How many positions from `start`, up to `most`, are known to start no message. */
+  private refused(
+    attachment: Attachment,
+    { data, origin }: Source,
+    start: number,
+    end: number,
+    most: number,
+  ): number {
+    const from = origin + start;
+    const hopeless = this.hasNews ? attachment.hopelessBytes(new Bytes(data, from, origin + end, null)) : 0;
+    this.hasNews = false;
+    return hopeless > 0
+      ? Math.min(hopeless, most)
+      : attachment.skipRefused(data, from, from + Math.min(end - start, most));
   }
 
   /** Whether bytes that do not decode are the end of a message that began before the capture. */

@@ -133,3 +133,19 @@ describe("HTTP", () => {
     expect(columns(frames, "http.response.code")).toEqual(["200", "304", ""]);
   });
 });
+
+it("finds the next request after a gap, however the bytes are cut", async () => {
+  const rest = "HTTP/1 NOT YET\nsee HTTP/1.1\nABCD/\nxGET /2 HTTP/1.1\r\n\r\n";
+  for (let cut = 0; cut < rest.length; cut++) {
+    const { client, server, handshake } = connection(80);
+    const first = client.send(text("GET /1 HTTP/1.1\r\n\r\n"));
+    client.send(text("lost"));
+    const later = [
+      server.send("", ACK),
+      client.send(text(rest.slice(0, cut))),
+      client.send(text(rest.slice(cut))),
+    ];
+    const frames = await dissect([...handshake, first, ...later]);
+    expect(columns(frames, "http.request.uri").filter(Boolean), `cut at ${cut}`).toEqual(["/1", "/2"]);
+  }
+});

@@ -39,21 +39,36 @@ export function indexOf(whole: Sequence, part: Sequence, start = 0): number {
   if (start < 0 || start > whole.length) segment(whole, start);
   if (typeof whole === "string") return whole.indexOf(part as string, start);
   const last = whole.length - part.length;
-  if (whole instanceof Bytes && part.length > 0) {
-    const { data, start: base } = whole;
-    const first = part instanceof Bytes ? part.data[part.start] : (part as string).charCodeAt(0);
-    for (let at = start; at <= last; at++)
-      if (data[base + at] === first && standsAt(whole, part, at)) return at;
-    return -1;
-  }
+  if (whole instanceof Bytes && part.length > 0) return indexInBytes(whole, part as string | Bytes, start);
   for (let at = start; at <= last; at++) if (standsAt(whole, part, at)) return at;
+  return -1;
+}
+
+/** A byte that is nowhere in `part` rules out every place that would cover it. */
+function indexInBytes(whole: Bytes, part: string | Bytes, from: number): number {
+  const { data, start, end } = whole;
+  const { length } = part;
+  const final = unitAt(part, length - 1);
+  // One bit for each value of a byte's lowest five.
+  let occurring = 0;
+  for (let at = 0; at < length; at++) occurring |= 1 << unitAt(part, at);
+  for (let at = start + from + length - 1; at < end;) {
+    const byte = data[at];
+    if (byte === final && standsAt(whole, part, at - start - length + 1)) return at - start - length + 1;
+    at += (occurring >> byte) & 1 ? 1 : length;
+  }
   return -1;
 }
 
 /** As in C#, the match must end at or before `start`. */
 function lastIndexOf(whole: Sequence, part: Sequence, start = whole.length - 1): number {
-  for (let at = Math.min(start + 1, whole.length) - part.length; at >= 0; at--)
-    if (standsAt(whole, part, at)) return at;
+  let at = Math.min(start + 1, whole.length) - part.length;
+  if (whole instanceof Bytes && part.length > 0) {
+    const { data, start: base } = whole;
+    const first = unitAt(part as string | Bytes, 0);
+    for (; at >= 0; at--) if (data[base + at] === first && standsAt(whole, part, at)) return at;
+  }
+  for (; at >= 0; at--) if (standsAt(whole, part, at)) return at;
   return -1;
 }
 

@@ -27,7 +27,7 @@ const STEERING = new Map(
     DisplayInfo: "ToText",
     Layer: "Title Protocol Source Destination Stack",
     Offer: "Table Keys Payload When Quoted Message",
-    Attach: "Table Keys When Message Reply Arguments Repeats Established Priority",
+    Attach: "Table Keys When Skip Message Reply Arguments Repeats Established Priority",
     Flow: "SourcePort DestinationPort Streams",
     Pairing: "RequestFrame Latency RepeatSeconds",
     StopProcessing: "",

@@ -8,7 +8,7 @@ import { coerce } from "../check/conversions.js";
 import { isEndpoint, isMessage } from "../check/inheritance.js";
 import { resolveRecord, typeOfVariable } from "../check/resolve.js";
 import type { RecordSymbol } from "../check/symbols.js";
-import { optionalOf, typeName } from "../check/types.js";
+import { INT, optionalOf, typeName } from "../check/types.js";
 import { aspectsNamed, listOf, property, requiredProperty } from "./aspects.js";
 import { integerOf } from "./constants.js";
 import { requireDecodable } from "./decodable.js";
@@ -114,6 +114,8 @@ function lowerAttachment(carrier: RecordSymbol, aspect: ast.Aspect): AttachmentD
     return { name: parameter.name, value: lowerAs(context, value, typeOfVariable(parameter)) };
   });
   const [when, priority] = [property(aspect, "When"), property(aspect, "Priority")];
+  const skip = property(aspect, "Skip");
+  if (skip && !when) fail(skip.span, "Skip stands in for When, which this entry does not have");
   const claims = when && lowerExpression(context, when);
   return {
     table: constantText(context, requiredProperty(aspect, "Table")),
@@ -121,6 +123,7 @@ function lowerAttachment(carrier: RecordSymbol, aspect: ast.Aspect): AttachmentD
     ...(claims && {
       when: coerce(context, claims, claims.type.kind === "optional" ? optionalOf(BOOL) : BOOL, when.span),
     }),
+    ...(skip && { skip: lowerAs(context, skip, INT) }),
     ...(isEndpoint(carrier) && { endpoint: carrier.id }),
     accepts: accepts.id,
     ...(issues && issues !== accepts && { issues: issues.id }),

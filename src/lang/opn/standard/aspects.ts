@@ -49,7 +49,7 @@ aspect DisplayInfo { any ToText; }
 aspect Layer { string Title; string Protocol; any Source; any Destination; string Stack; }
 aspect Offer { string Table; any Keys; binary Payload; bool When; bool Quoted; any Message; }
 aspect Attach { string Table; any Keys; any When; any Message; any Reply; any Arguments; bool Repeats; int Priority;
-  bool Established; }
+  bool Established; any Skip; }
 aspect Flow { any SourcePort; any DestinationPort; string Streams; }
 aspect Pairing { string RequestFrame; string Latency; double RepeatSeconds; }
 aspect StopProcessing {}
