@@ -64,7 +64,14 @@ export class Layout {
     if (head) [this.headCell, this.headBits] = [head.cell, head.bits];
     const { source = "", destination = "" } = this.shape.def.layer ?? {};
     const [from, to] = [this.slot(source), this.slot(destination)];
-    if (from?.bits && from.bits === to?.bits && from.bits % 8 === 0) this.addressSlots = [from, to];
+    if (
+      from?.residence === "run" &&
+      to?.residence === "run" &&
+      from.bits === to.bits &&
+      from.bits > 0 &&
+      from.bits % 8 === 0
+    )
+      this.addressSlots = [from, to];
     for (const slot of this.slots) {
       slot.settle();
       const { derived, initial, type } = slot.field;

@@ -2,8 +2,6 @@ import type { Id } from "../model/type.js";
 import type { Value } from "./value.js";
 
 const numbers = new Map<Id, number>();
-/** Room for the annotations that a usual message gets, since numbers go to the first that are used. */
-const BLANK: readonly Value[] = Array.from({ length: 16 }, () => undefined);
 
 /** A small number for an annotation, so that hot code finds it without a look-up by name. */
 export function annotationNumber(id: Id): number {
@@ -21,9 +19,15 @@ export function annotationCount(): number {
   return numbers.size;
 }
 
+/** Room for the annotations that a usual message gets, since numbers go to the first that are used. */
+function blank(_?: Value): Value[] {
+  // The engine makes a literal in place, where a copy would take two calls.
+  return [_, _, _, _, _, _, _, _, _, _, _, _, _, _, _, _];
+}
+
 /** The annotations of one message. */
 export class Annotations {
-  constructor(readonly values: Value[] = BLANK.slice()) {}
+  constructor(readonly values: Value[] = blank()) {}
 
   get(id: Id): Value {
     const number = numbers.get(id);

@@ -45,7 +45,8 @@ export class Shape {
   }
 
   isA(id: Id): boolean {
-    return this.ids.includes(id);
+    const { ids } = this;
+    return ids[0] === id || (ids.length > 1 && ids.includes(id));
   }
 
   method(name: string): Id | undefined {

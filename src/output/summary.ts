@@ -75,12 +75,13 @@ export class Summary {
     time.writeAligned(out, frame);
     out.byte(SPACE);
     start = out.length;
-    this.address(out, frame, top, 0);
+    const addressed = this.addressedLayer(frame, top);
+    this.addressOf(out, frame, addressed, 0);
     const hasAddress = out.length > start;
     out.alignRight(start, ADDRESS_WIDTH);
     out.literal(hasAddress ? ARROW : NO_ARROW);
     start = out.length;
-    this.address(out, frame, top, 1);
+    this.addressOf(out, frame, addressed, 1);
     out.repeat(SPACE, Math.max(0, ADDRESS_WIDTH - (out.length - start)) + 1);
     out.literal(palette.protocol);
     this.protocol(out, frame, top);
@@ -105,14 +106,25 @@ export class Summary {
 
   /** Side 0 is the source. */
   address(out: TextBuffer, frame: Frame, top: number, side: number): void {
-    const { layers } = frame;
+    this.addressOf(out, frame, this.addressedLayer(frame, top), side);
+  }
+
+  private addressedLayer({ layers }: Frame, top: number): number {
     let index = top;
     while (index !== NO_LAYER && this.columns(layers[index].shape).addresses.length === 0)
       index = layers[index].below;
+    return index;
+  }
+
+  private addressOf(out: TextBuffer, frame: Frame, index: number, side: number): void {
     if (index === NO_LAYER) return;
-    const address = this.columns(layers[index].shape).addresses[side] as Address | undefined;
-    if (address === undefined) return;
-    if (address.format && writeFromTape(out, frame, layers[index], side, address.format)) return;
+    const layer = frame.layers[index];
+    const address = this.columns(layer.shape).addresses[side] as Address | undefined;
+    if (address !== undefined && !writeFromTape(out, frame, layer, side, address.format))
+      this.addressValue(out, frame, index, address);
+  }
+
+  private addressValue(out: TextBuffer, frame: Frame, index: number, address: Address): void {
     const value = frame.engine.fieldOf(frame.layer(index), address.index);
     if (!(value instanceof Struct)) return writeValue(out, value, address.style);
     const text =
@@ -177,8 +189,9 @@ function writeFromTape(
   frame: Frame,
   layer: Layer,
   side: number,
-  format: ValueFormat,
+  format: ValueFormat | undefined,
 ): boolean {
+  if (!format) return false;
   const bit = frame.addressStart(layer, side);
   if (bit === ABSENT || frame.tape.edited) return false;
   const { data, origin } = frame.tape.sources[frame.tape.ints[layer.at + SOURCE]];

@@ -39,6 +39,13 @@ export class Actor {
     this.isOnePerInstance = !this.isPlural && !def.implicit && !def.shared;
   }
 
+  /** Whether its state is the same whenever it is made, so that a rule that would do nothing need not make it. */
+  get startsPlain(): boolean {
+    if (!this.isOnePerInstance || this.def.parameters.length > 1) return false;
+    const { interpreter, shapes } = this.network;
+    return shapes.of(this.def.id).fields.every(({ initial }) => !initial || interpreter.constant(initial));
+  }
+
   /** Null once it has stopped. `place` is what `Endpoint.placeOf` gives. */
   stateOn(instance: Instance, rule: Pick<RuleDef, "parameter">, place: number): Struct | null {
     let state = this.isImplicit

@@ -45,10 +45,10 @@ export function conversationOf(delivery: Delivery, endpoint: Endpoint, network: 
     instances.touch(found);
     return found;
   }
-  const { addresses, indices } = key.copy();
+  const indices = key.indices();
   const { hash, lowPort, highPort } = key;
-  const instance = instances.create(endpoint, indices.slice(0, endpoint.def.indices), null);
-  instance.addresses = addresses;
+  const instance = instances.createCounted(endpoint, indices.slice(0, endpoint.def.indices), null);
+  instance.address = indices[0];
   instance.hash = hash;
   instance.lowPort = lowPort;
   instance.highPort = highPort;

@@ -1,6 +1,6 @@
 import { sizeText } from "../decode/diagnostic.js";
 import type { Frame } from "./frame.js";
-import type { Instance } from "./instance.js";
+import type { CountedInstance } from "./instance.js";
 import type { Network } from "./network.js";
 import type { UseOrder } from "./use-order.js";
 
@@ -50,7 +50,7 @@ export class Expiry {
 
   endIdle(): void {
     const { order, network } = this;
-    const end = (instance: Instance, giveUp: () => number): void =>
+    const end = (instance: CountedInstance, giveUp: () => number): void =>
       network.aside(instance, instance.lastFrame, () =>
         this.evict(instance, "idleFlows", `idle for ${this.idleSeconds} s`, giveUp),
       );
@@ -85,20 +85,25 @@ export class Expiry {
     }
   }
 
-  private isSurplus({ lastFrame }: Instance): boolean {
+  private isSurplus({ lastFrame }: CountedInstance): boolean {
     return this.order.count > this.mostFlows || lastFrame < this.floor;
   }
 
-  private isIdle(instance: Instance | null): instance is Instance {
+  private isIdle(instance: CountedInstance | null): instance is CountedInstance {
     return instance !== null && this.order.clock - instance.lastUsed > this.idleSeconds;
   }
 
-  private isForgotten({ lastFrame }: Instance, { number }: Frame): boolean {
+  private isForgotten({ lastFrame }: CountedInstance, { number }: Frame): boolean {
     return number - lastFrame > this.idleFrames;
   }
 
   /** `giveUp` returns the bytes that are lost. */
-  private evict(instance: Instance, what: "flows" | "idleFlows", reason: string, giveUp: () => number): void {
+  private evict(
+    instance: CountedInstance,
+    what: "flows" | "idleFlows",
+    reason: string,
+    giveUp: () => number,
+  ): void {
     const { network } = this;
     const mark = network.tape.diagnostics.length;
     const bytes = giveUp();
@@ -112,7 +117,7 @@ export class Expiry {
 }
 
 /** Returns the bytes that they held. */
-function closeStreams({ holding }: Instance): number {
+function closeStreams({ holding }: CountedInstance): number {
   let bytes = 0;
   for (const duplex of [...(holding ?? [])]) {
     bytes += duplex.heldBytes;

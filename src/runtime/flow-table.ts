@@ -1,8 +1,10 @@
 import { Bytes } from "../interpret/bytes.js";
 import type { Endpoint } from "./endpoint.js";
-import type { Instance } from "./instance.js";
+import type { CountedInstance } from "./instance.js";
 
 const FIRST_BUCKETS = 1024;
+/** Addresses are cut from arrays of this size, as an array of their own would take ten times their bytes. */
+const SLAB_BYTES = 512;
 
 /** The two sides of a conversation, the one with the lower port, then the lower address, first. */
 export class FlowKey {
@@ -14,6 +16,8 @@ export class FlowKey {
   lowPort = 0;
   highPort = 0;
   hash = 0;
+  private slab = new Uint8Array(0);
+  private slabUsed = 0;
   /** Unknown to whoever wrote the capture, so that it cannot fill one bucket. */
   private readonly seed = (Math.random() * 2 ** 30) | 0;
 
@@ -42,36 +46,44 @@ export class FlowKey {
     this.hash = hash >>> 2;
   }
 
-  matches({ addresses, lowPort, highPort }: Instance): boolean {
+  matches({ address, lowPort, highPort }: CountedInstance): boolean {
     const { data, low, high, size } = this;
-    if (lowPort !== this.lowPort || highPort !== this.highPort || addresses?.length !== size * 2)
-      return false;
+    if (lowPort !== this.lowPort || highPort !== this.highPort || address?.length !== size) return false;
+    const { data: own, start, end } = address;
     for (let index = 0; index < size; index++) {
-      if (addresses[index] !== data[low + index] || addresses[size + index] !== data[high + index])
-        return false;
+      if (own[start + index] !== data[low + index] || own[end + index] !== data[high + index]) return false;
     }
     return true;
   }
 
-  /** Both addresses in one array, and the values of the instance's indices. */
-  copy(): { addresses: Uint8Array; indices: [Bytes, Bytes, number, number] } {
+  /** The values of an instance's indices. The second address follows the first in its array. */
+  indices(): [Bytes, Bytes, number, number] {
     const { data, low, high, size } = this;
-    const addresses = new Uint8Array(size * 2);
-    for (let index = 0; index < size; index++) {
-      addresses[index] = data[low + index];
-      addresses[size + index] = data[high + index];
+    if (this.slabUsed + 2 * size > this.slab.length) {
+      this.slab = new Uint8Array(Math.max(SLAB_BYTES, 2 * size));
+      this.slabUsed = 0;
     }
-    const [first, second] = [new Bytes(addresses, 0, size, null), new Bytes(addresses, size, size * 2, null)];
-    return { addresses, indices: [first, second, this.lowPort, this.highPort] };
+    const { slab, slabUsed: start } = this;
+    for (let index = 0; index < size; index++) {
+      slab[start + index] = data[low + index];
+      slab[start + size + index] = data[high + index];
+    }
+    const end = (this.slabUsed = start + 2 * size);
+    return [
+      new Bytes(slab, start, start + size, null),
+      new Bytes(slab, start + size, end, null),
+      this.lowPort,
+      this.highPort,
+    ];
   }
 }
 
 /** Conversations by hash, chained through the instances themselves, so that a look-up allocates nothing. */
 export class FlowTable {
-  private buckets = new Array<Instance | null>(FIRST_BUCKETS).fill(null);
+  private buckets = new Array<CountedInstance | null>(FIRST_BUCKETS).fill(null);
   private count = 0;
 
-  find(endpoint: Endpoint, key: FlowKey): Instance | null {
+  find(endpoint: Endpoint, key: FlowKey): CountedInstance | null {
     let instance = this.buckets[this.bucketOf(key.hash)];
     while (
       instance !== null &&
@@ -82,12 +94,12 @@ export class FlowTable {
     return instance;
   }
 
-  add(instance: Instance): void {
+  add(instance: CountedInstance): void {
     if (++this.count > this.buckets.length) this.grow();
     this.insert(instance);
   }
 
-  remove(instance: Instance): void {
+  remove(instance: CountedInstance): void {
     const bucket = this.bucketOf(instance.hash);
     let before = this.buckets[bucket];
     if (before === instance) this.buckets[bucket] = instance.nextInBucket;
@@ -103,7 +115,7 @@ export class FlowTable {
     return (hash ^ (hash >>> 15)) & (this.buckets.length - 1);
   }
 
-  private insert(instance: Instance): void {
+  private insert(instance: CountedInstance): void {
     const bucket = this.bucketOf(instance.hash);
     instance.nextInBucket = this.buckets[bucket];
     this.buckets[bucket] = instance;
@@ -111,10 +123,10 @@ export class FlowTable {
 
   private grow(): void {
     const old = this.buckets;
-    this.buckets = new Array<Instance | null>(old.length * 4).fill(null);
+    this.buckets = new Array<CountedInstance | null>(old.length * 4).fill(null);
     for (let instance of old) {
       while (instance !== null) {
-        const next: Instance | null = instance.nextInBucket;
+        const next: CountedInstance | null = instance.nextInBucket;
         this.insert(instance);
         instance = next;
       }

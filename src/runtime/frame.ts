@@ -1,7 +1,7 @@
 import { NONE, type FrameBatch, type FrameExtras } from "../capture/batch.js";
 import type { Diagnostic } from "../decode/diagnostic.js";
 import type { Engine } from "../decode/engine.js";
-import { ABSENT, FIRST, LAST, OK, SOURCE, STATE, type Tape } from "../decode/tape.js";
+import { ABSENT, FIRST, LAST, OK, SOURCE, START, STATE, type Tape } from "../decode/tape.js";
 import { guardUnreached } from "../decode/unfinished.js";
 import { Bytes } from "../interpret/bytes.js";
 import { Env } from "../interpret/host.js";
@@ -187,9 +187,12 @@ export class Frame {
 
   /** The bit from which a layer's source (side 0) or destination was decoded; `ABSENT` unless it is whole bytes. */
   addressStart({ shape, at }: Layer, side: number): number {
-    const { tape } = this;
-    if (at === ABSENT || tape.ints[at + STATE] !== OK) return ABSENT;
-    const start = tape.layouts[shape.number].addressSlots?.[side].start(tape, at) ?? ABSENT;
+    const { ints, layouts } = this.tape;
+    if (at === ABSENT || ints[at + STATE] !== OK) return ABSENT;
+    const slots = layouts[shape.number].addressSlots;
+    const run = slots === null ? ABSENT : ints[at + slots[side].cell + START];
+    if (slots === null || run === ABSENT) return ABSENT;
+    const start = run + slots[side].offset;
     return (start & 7) === 0 ? start : ABSENT;
   }
 

@@ -1,3 +1,4 @@
+import type { Bytes } from "../interpret/bytes.js";
 import type { Shape } from "../interpret/shape.js";
 import { Struct } from "../interpret/struct.js";
 import type { Value } from "../interpret/value.js";
@@ -11,23 +12,9 @@ export class Instance extends Struct {
   sibling: Instance | null = null;
   /** What it is found by among the children of what it lies over, if it is one of them. */
   key: readonly Value[] | string | null = null;
-  /** The actors and pairings that keep state in it, each followed by that state. */
+  /** The pairings and started actors that keep state in it, each followed by that state. */
   states: unknown[] | null = null;
-  /** The streams, its own or its children's, that hold bytes. */
-  holding: Set<Duplex> | null = null;
   deleted = false;
-  /** The order of last use, kept for those that count against the limit on flows. */
-  older: Instance | null = null;
-  newer: Instance | null = null;
-  counted = false;
-  lastUsed = 0;
-  lastFrame = 0;
-  /** For a conversation: its hash, the next with that hash, and the addresses and ports that identify it. */
-  hash = 0;
-  nextInBucket: Instance | null = null;
-  addresses: Uint8Array | null = null;
-  lowPort = 0;
-  highPort = 0;
 
   constructor(
     shape: Shape,
@@ -54,7 +41,29 @@ export class Instance extends Struct {
   }
 
   /** Itself, or the nearest below it, that eviction removes. */
-  get evictable(): Instance | null {
+  get evictable(): CountedInstance | null {
+    return this.over?.evictable ?? null;
+  }
+}
+
+/** One that counts against the limit on flows, until it is deleted. Most are part of such a one, and smaller. */
+export class CountedInstance extends Instance {
+  /** The streams, its own or its children's, that hold bytes. */
+  holding: Set<Duplex> | null = null;
+  /** The order of last use. */
+  older: CountedInstance | null = null;
+  newer: CountedInstance | null = null;
+  counted = false;
+  lastUsed = 0;
+  lastFrame = 0;
+  /** For a conversation: its hash, the next with that hash, its ports, and its first address, which the other follows. */
+  hash = 0;
+  nextInBucket: CountedInstance | null = null;
+  lowPort = 0;
+  highPort = 0;
+  address: Bytes | null = null;
+
+  override get evictable(): CountedInstance | null {
     return this.counted ? this : (this.over?.evictable ?? null);
   }
 }

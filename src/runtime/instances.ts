@@ -3,7 +3,7 @@ import type { Value } from "../interpret/value.js";
 import { countOf, findChild, listed, withChild, withoutChild, type Children } from "./children.js";
 import type { Endpoint } from "./endpoint.js";
 import { FlowTable } from "./flow-table.js";
-import { Instance } from "./instance.js";
+import { CountedInstance, Instance } from "./instance.js";
 import type { Network } from "./network.js";
 import { UseOrder } from "./use-order.js";
 
@@ -20,10 +20,21 @@ export class Instances {
 
   /** An instance that no table knows. */
   create(endpoint: Endpoint, indices: readonly Value[], over: Instance | null): Instance {
-    const { shape, blank, transports } = endpoint;
-    const values = blank.values();
+    return this.initialised(new Instance(endpoint.shape, endpoint.blank.values(), endpoint, over), indices);
+  }
+
+  /** The same, for `enrol`. */
+  createCounted(endpoint: Endpoint, indices: readonly Value[], over: Instance | null): CountedInstance {
+    return this.initialised(
+      new CountedInstance(endpoint.shape, endpoint.blank.values(), endpoint, over),
+      indices,
+    );
+  }
+
+  private initialised<Made extends Instance>(instance: Made, indices: readonly Value[]): Made {
+    const { blank, transports } = instance.endpoint;
+    const values = instance.values as Value[];
     for (let index = 0; index < indices.length; index++) retain((values[index] = indices[index]));
-    const instance = new Instance(shape, values, endpoint, over);
     for (const { id, index } of transports) values[index] = transportOf(instance, id) ?? values[index];
     blank.initialise(instance);
     return instance;
@@ -39,11 +50,13 @@ export class Instances {
   bind(endpoint: Endpoint, indices: readonly Value[], over: Instance | null): Instance {
     const found = this.find(endpoint, indices, over);
     if (found) return found;
-    const instance = this.create(endpoint, indices, over);
+    const counts = indices.length > 0 && (!over?.evictable || countOf(over.children) >= UNCOUNTED_CHILDREN);
+    const instance = counts
+      ? this.createCounted(endpoint, indices, over)
+      : this.create(endpoint, indices, over);
     if (over) over.children = withChild(over.children, instance, indices);
     else this.roots = withChild(this.roots, instance, indices);
-    if (indices.length > 0 && (!over?.evictable || countOf(over.children) > UNCOUNTED_CHILDREN))
-      this.enrol(instance);
+    if (instance instanceof CountedInstance) this.enrol(instance);
     return instance;
   }
 
@@ -58,14 +71,14 @@ export class Instances {
   }
 
   /** Makes it count against the limit on flows. */
-  enrol(instance: Instance): void {
+  enrol(instance: CountedInstance): void {
     this.order.add(instance, this.network.frame.number);
   }
 
   /** What an instance lies over is in use for as long as it is, so that it is never the older. */
   touch(instance: Instance): void {
-    for (let each: Instance | null = instance; each !== null; each = each.over)
-      if (each.counted) this.order.use(each, this.network.frame.number);
+    for (let each = instance.evictable; each !== null; each = each.over?.evictable ?? null)
+      this.order.use(each, this.network.frame.number);
   }
 
   /** Forgets every conversation, so that the same frames can be dissected again as new. */
@@ -78,13 +91,14 @@ export class Instances {
     if (instance.deleted) return 0;
     // Counted first, since destructors close the streams.
     let bytes = 0;
-    for (const duplex of instance.holding ?? []) bytes += duplex.heldBytes;
-    if (instance.counted) this.order.remove(instance);
+    const counted = instance instanceof CountedInstance ? instance : null;
+    for (const duplex of counted?.holding ?? []) bytes += duplex.heldBytes;
+    if (counted?.counted) this.order.remove(counted);
     for (const child of listed(instance.children)) bytes += this.delete(child);
     instance.endpoint.destruct(instance);
     instance.deleted = true;
-    for (const duplex of [...(instance.holding ?? [])]) duplex.discard();
-    if (instance.addresses) this.flows.remove(instance);
+    for (const duplex of [...(counted?.holding ?? [])]) duplex.discard();
+    if (counted?.address) this.flows.remove(counted);
     const { key, over } = instance;
     if (key !== null && over) over.children = withoutChild(over.children, instance);
     else if (key !== null) this.roots = withoutChild(this.roots, instance);

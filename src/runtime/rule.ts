@@ -4,7 +4,9 @@ import { TapeExpressions } from "../decode/tape-expressions.js";
 import type { Tape } from "../decode/tape.js";
 import { REJECT } from "../interpret/host.js";
 import { Body } from "../interpret/machine/body.js";
+import { bare } from "../interpret/machine/operands.js";
 import { slotCount } from "../interpret/machine/slots.js";
+import type { Shape } from "../interpret/shape.js";
 import type { Struct } from "../interpret/struct.js";
 import type { Expr, Stmt } from "../model/expression.js";
 import { MESSAGE_SLOT, type RuleDef } from "../model/network.js";
@@ -25,6 +27,8 @@ export class Rule {
   private readonly hasGuard: boolean;
   private readonly consumes: boolean;
   private readonly statePlace: number;
+  /** Where the endpoint's values have the field that must not be null for the guard to hold; -1 if there is none. */
+  private readonly requiredField: number;
   /** Its body, alone and after its guard. */
   private plain: Body | null = null;
   private guarded: Body | null = null;
@@ -42,6 +46,7 @@ export class Rule {
     this.hasGuard = def.guard !== undefined;
     this.consumes = def.mode === "process";
     this.statePlace = network.endpoint(def.endpoint).placeOf(actor);
+    this.requiredField = actor.startsPlain ? fieldRequiredBy(def, network.endpoint(def.endpoint).shape) : -1;
     const onTape = layout && new TapeExpressions(network.program, layout, "message", null);
     for (
       let part = def.guard;
@@ -64,6 +69,7 @@ export class Rule {
     let state: Struct | null = null;
     if (this.needsState) {
       const instance = delivery.instance ?? this.network.instanceOf(delivery);
+      if (this.requiredField >= 0 && instance.get(this.requiredField) === null) return false;
       if (this.actor.isPlural) return this.fireEach(tape, delivery, instance, guarded);
       if ((state = this.actor.stateOn(instance, this.def, this.statePlace)) === null) return false;
     }
@@ -91,7 +97,8 @@ export class Rule {
       taken = !guarded || env.locals[this.passedSlot] === true;
       network.caught(thrown, delivery, this.def.at);
     }
-    if (network.frame.layerCount === layers) {
+    const hasLeftAny = network.failure !== null || tape.diagnostics.length > mark;
+    if (hasLeftAny && network.frame.layerCount === layers) {
       if (taken) network.showFailure(delivery, mark);
       else if (tape.diagnostics.length > mark && this.consumes) tape.diagnostics.length = mark;
     }
@@ -113,6 +120,18 @@ export class Rule {
     const whole: Stmt = { kind: "if", condition: guard, then, otherwise: { kind: "reject" } };
     return new Body(this.network.interpreter, whole, MESSAGE_SLOT + 1, MESSAGE_SLOT);
   }
+}
+
+/** The index of `Field`, if the guard starts with `endpoint.Field != null`; else -1. */
+function fieldRequiredBy({ guard, parameter }: RuleDef, endpoint: Shape): number {
+  while (guard?.kind === "binary" && guard.operator === "&&") guard = guard.left;
+  if (guard?.kind !== "binary" || guard.operator !== "!=") return -1;
+  const [field, other] = [bare(guard.left), bare(guard.right)];
+  if (field.kind !== "field" || other.kind !== "literal" || other.value !== null) return -1;
+  const { target } = field;
+  const isOfEndpoint = target.kind === "field" && target.target.kind === "self" && target.name === parameter;
+  const index = isOfEndpoint ? endpoint.indexOf(field.name) : -1;
+  return index >= 0 && !endpoint.fields[index].derived ? index : -1;
 }
 
 /** Whether a guard starts with something that is false all through the run, such as a setting that is off. */

@@ -4,19 +4,28 @@ export const REASSEMBLED_LABEL = "reassembled";
 
 const SMALLEST_BITS = 7;
 const LARGEST_POOLED_BITS = 16;
-const MOST_IDLE = 32;
+/** Each power of two is divided into so many sizes, counted in bits. */
+const FINE_BITS = 2;
+const MOST_IDLE = 16;
 /** Once this share of a message has come, its buffer takes the whole size, which saves the largest copies. */
 const CONVINCING_SHARE = 1 / 4;
 
+const stepBitsOf = (size: number): number => 31 - Math.clz32(size - 1) - FINE_BITS;
+const classOf = (size: number): number => (stepBitsOf(size) << FINE_BITS) + ((size - 1) >> stepBitsOf(size));
+
 /** Reuses small arrays, which are slow to allocate. One that is given back stays intact until the frame ends. */
 export class BufferPool {
-  private readonly idle: Uint8Array[][] = Array.from({ length: LARGEST_POOLED_BITS + 1 }, () => []);
+  private readonly idle: Uint8Array[][] = Array.from(
+    { length: classOf(1 << LARGEST_POOLED_BITS) + 1 },
+    () => [],
+  );
   private readonly returned: Uint8Array[] = [];
 
   take(size: number): Uint8Array {
     if (!BufferPool.reuses(size)) return new Uint8Array(size);
-    const bits = Math.max(SMALLEST_BITS, 32 - Math.clz32(size - 1));
-    return this.idle[bits].pop() ?? new Uint8Array(1 << bits);
+    const wanted = Math.max(size, 1 << SMALLEST_BITS);
+    const step = stepBitsOf(wanted);
+    return this.idle[classOf(wanted)].pop() ?? new Uint8Array((((wanted - 1) >> step) + 1) << step);
   }
 
   giveBack(array: Uint8Array): void {
@@ -26,7 +35,7 @@ export class BufferPool {
   nextFrame(): void {
     while (this.returned.length > 0) {
       const array = this.returned.pop() as Uint8Array;
-      const idle = this.idle[31 - Math.clz32(array.length)];
+      const idle = this.idle[classOf(array.length)];
       if (idle.length < MOST_IDLE) idle.push(array);
     }
   }

@@ -104,7 +104,10 @@ const DUPLEX_METHODS: Record<string, Builtin["run"]> = {
   },
   Acknowledge(given: Value, toServer: boolean, sequence: number) {
     const duplex = wanted(given);
-    return accounted(duplex, duplex?.stream(toServer).acknowledge(sequence));
+    if (duplex === null) return 0;
+    const stream = duplex.stream(toServer);
+    // Without bytes behind a hole, it delivers nothing.
+    return stream.isInOrder ? stream.acknowledge(sequence) : accounted(duplex, stream.acknowledge(sequence));
   },
   End(given: Value, toServer: boolean, sequence: number) {
     const duplex = wanted(given);

@@ -7,7 +7,8 @@ import { MessageCutter } from "./message-cutter.js";
 
 /** One direction of a stream: it orders the segments, declares gaps and the end, and feeds its cutter. */
 export class Stream implements StreamSink {
-  private readonly cutter: MessageCutter;
+  /** Null while it has nothing to remember, which is how most conversations are left. */
+  private cutter: MessageCutter | null = null;
   private reassembler: StreamReassembler | null = null;
   private next: number | null = null;
   private last: number | null = null;
@@ -20,20 +21,26 @@ export class Stream implements StreamSink {
   constructor(
     private readonly duplex: Duplex,
     private readonly toServer: boolean,
-  ) {
-    this.cutter = new MessageCutter(duplex, toServer);
+  ) {}
+
+  private get cutting(): MessageCutter {
+    return (this.cutter ??= new MessageCutter(this.duplex, this.toServer));
   }
 
   get heldBytes(): number {
-    return this.cutter.heldBytes + (this.reassembler?.heldBytes ?? 0);
+    return (this.cutter?.heldBytes ?? 0) + (this.reassembler?.heldBytes ?? 0);
   }
 
   get memoryBytes(): number {
-    return this.cutter.memoryBytes + (this.reassembler?.memoryBytes ?? 0);
+    return (this.cutter?.memoryBytes ?? 0) + (this.reassembler?.memoryBytes ?? 0);
   }
 
   get hasHole(): boolean {
     return (this.reassembler?.heldBytes ?? 0) > 0;
+  }
+
+  get isInOrder(): boolean {
+    return this.reassembler === null || this.reassembler.memoryBytes === 0;
   }
 
   start(sequence: number): void {
@@ -43,7 +50,7 @@ export class Stream implements StreamSink {
   private ordered(sequence: number): StreamReassembler {
     if (this.reassembler === null) {
       this.reassembler = new StreamReassembler(this, this.duplex.network.limits);
-      this.cutter.startsLate = this.next === null;
+      if (this.next === null || this.cutter !== null) this.cutting.startsLate = this.next === null;
       this.reassembler.start((this.next ??= sequence | 0));
     }
     return this.reassembler;
@@ -76,7 +83,7 @@ export class Stream implements StreamSink {
   }
 
   cutShort(): void {
-    this.cutter.skip(0, true);
+    this.cutting.skip(0, true);
   }
 
   end(sequence: number): void {
@@ -86,11 +93,11 @@ export class Stream implements StreamSink {
 
   discard(): void {
     if (this.hasHole) this.reassembler = this.next = null;
-    this.cutter.discard();
+    this.cutting.discard();
   }
 
   restart(): void {
-    this.cutter.restart();
+    this.cutter?.restart();
   }
 
   data(bytes: Uint8Array, start: number, end: number, frame: number): void {
@@ -98,24 +105,25 @@ export class Stream implements StreamSink {
     network.options.onStream?.(this.duplex, this.toServer, new Bytes(bytes, start, end, null));
     this.busy = true;
     try {
-      if (!this.closed) this.cutter.take(bytes, start, end, frame, this.segment);
+      if (!this.closed) this.cutting.take(bytes, start, end, frame, this.segment);
     } finally {
       this.busy = false;
     }
+    if (!this.closed && this.cutter?.isBlank) this.cutter = null;
     this.advance(end - start);
   }
 
   gap(size: number, limit?: keyof StreamLimits): void {
     const { network } = this.duplex;
     network.options.onStream?.(this.duplex, this.toServer, size);
-    const waiting = this.cutter.heldBytes;
+    const waiting = this.cutting.heldBytes;
     if (!this.snapped && !this.duplex.isIgnored) {
       const loss = waiting > 0 ? `, inside a message of which ${sizeText(waiting * 8)} had come` : "";
       const reason = limit ? ` (not waited for past ${flagOf(limit)})` : "";
       if (limit) network.evictions.holes++;
       network.note("warning", "gap", `${sizeText(size * 8)} of the stream are missing${loss}${reason}`);
     }
-    this.cutter.skip(size, this.snapped);
+    this.cutting.skip(size, this.snapped);
     this.advance(size);
   }
 
@@ -123,7 +131,7 @@ export class Stream implements StreamSink {
     if (this.closed || this.busy) return;
     this.closed = true;
     this.last = null;
-    this.cutter.close();
+    this.cutter?.close();
     this.closed = false;
   }
 

@@ -1,23 +1,23 @@
-import type { Instance } from "./instance.js";
+import type { CountedInstance } from "./instance.js";
 
 /** The instances that count against the limit on flows, in the order of their last use. */
 export class UseOrder {
-  oldest: Instance | null = null;
+  oldest: CountedInstance | null = null;
   /** The oldest that has not been found idle since its last use. */
-  awake: Instance | null = null;
+  awake: CountedInstance | null = null;
   count = 0;
   /** The latest capture time so far, in seconds. It never goes back, so this order is also one of time. */
   clock = 0;
-  private newest: Instance | null = null;
+  private newest: CountedInstance | null = null;
 
-  add(instance: Instance, frame: number): void {
+  add(instance: CountedInstance, frame: number): void {
     instance.counted = true;
     this.count++;
     this.append(instance);
     this.stamp(instance, frame);
   }
 
-  use(instance: Instance, frame: number): void {
+  use(instance: CountedInstance, frame: number): void {
     if (instance !== this.newest) {
       this.unlink(instance);
       this.append(instance);
@@ -25,26 +25,26 @@ export class UseOrder {
     this.stamp(instance, frame);
   }
 
-  remove(instance: Instance): void {
+  remove(instance: CountedInstance): void {
     instance.counted = false;
     this.count--;
     this.unlink(instance);
   }
 
-  private stamp(instance: Instance, frame: number): void {
+  private stamp(instance: CountedInstance, frame: number): void {
     instance.lastUsed = this.clock;
     instance.lastFrame = frame;
     this.awake ??= instance;
   }
 
-  private append(instance: Instance): void {
+  private append(instance: CountedInstance): void {
     instance.older = this.newest;
     if (this.newest) this.newest.newer = instance;
     else this.oldest = instance;
     this.newest = instance;
   }
 
-  private unlink(instance: Instance): void {
+  private unlink(instance: CountedInstance): void {
     const { older, newer } = instance;
     if (instance === this.awake) this.awake = newer;
     if (older) older.newer = newer;

@@ -44,11 +44,26 @@ export const NO_LITERAL = -1;
 export const NEW_LITERAL = -2;
 const MOST_PIECES = 32;
 const FIRST_WORDS = 8192;
+/** Enough for what most captures reach of the bundled specs. Pages that are never written take no memory. */
+const RESIDENT_WORDS = 1 << 18;
+
+/**
+ * The words that `sprint` runs. While they have never been replaced, as in a process with one interpreter,
+ * the engine compiles their address and length into it, which spares a fifth of its work.
+ */
+export const running = { words: new Int32Array(RESIDENT_WORDS) };
+let isResidentTaken = false;
+
+function firstWords(): Int32Array<ArrayBuffer> {
+  if (isResidentTaken) return new Int32Array(FIRST_WORDS);
+  isResidentTaken = true;
+  return running.words;
+}
 
 const isSmall = (value: Value): value is number => typeof value === "number" && Object.is(value | 0, value);
 
 export class Code {
-  words = new Int32Array(FIRST_WORDS);
+  words = firstWords();
   readonly constants: Value[] = [undefined];
   /** Values that the host knows without a call; where one is undefined, its intrinsic runs. */
   variables: readonly Value[] = [];

@@ -8,7 +8,7 @@ import { retain, Struct } from "../struct.js";
 import type { TextSink } from "../text.js";
 import type { Value } from "../value.js";
 import type { Body } from "./body.js";
-import { Code, Head, NEW_LITERAL, NO_LITERAL, POOLED, SMALL, Word } from "./code.js";
+import { Code, Head, NEW_LITERAL, NO_LITERAL, POOLED, running, SMALL, Word } from "./code.js";
 import { Op, Source, type SecondField } from "./instruction.js";
 import { bitsAt, sprint, wordOf } from "./sprint.js";
 
@@ -43,6 +43,7 @@ export class Machine extends Code {
     for (;;) {
       let head = this.words[at];
       if ((head & (Head.Op | Head.General)) < Op.Builtin) {
+        if (running.words !== this.words) running.words = this.words;
         head = this.words[(at = sprint(this, at, registers, this.budget))];
         if (this.piecesEnd !== 0) this.writePieces();
       }

@@ -2,7 +2,7 @@ import type { Budget } from "../budget.js";
 import type { BitStream, Bytes } from "../bytes.js";
 import type { Backing, Struct } from "../struct.js";
 import type { Value } from "../value.js";
-import { FIELD_BITS, Head, NEW_LITERAL, POOLED, SMALL, Word, type Code } from "./code.js";
+import { FIELD_BITS, Head, NEW_LITERAL, POOLED, running, SMALL, Word, type Code } from "./code.js";
 import { Op, Source } from "./instruction.js";
 
 /**
@@ -12,7 +12,8 @@ import { Op, Source } from "./instruction.js";
  * hypervisors, that is three times as fast again as the jump table of a `switch`.
  */
 export function sprint(code: Code, start: number, registers: Value[], budget: Budget): number {
-  const { words, constants } = code;
+  const { words } = running;
+  const { constants } = code;
   for (let at = start | 0; ;) {
     const head = words[at];
     const op = head & (Head.Op | Head.General);

@@ -1,3 +1,4 @@
+import type { Bytes } from "../../interpret/bytes.js";
 import type { FrameBatch } from "../../capture/batch.js";
 import type { Place } from "../../syntax/source.js";
 import type { Program } from "../../model/program.js";
@@ -5,7 +6,7 @@ import { Dissector, type DissectorOptions } from "../dissector.js";
 import type { Endpoint } from "../endpoint.js";
 import type { FlowKey } from "../flow-table.js";
 import type { Frame } from "../frame.js";
-import type { Instance } from "../instance.js";
+import { CountedInstance, type Instance } from "../instance.js";
 import type { Evictions } from "../network.js";
 import type { Joining } from "../reassemble.js";
 import { NO_LANE, pairOf, type Lanes } from "./lanes.js";
@@ -136,7 +137,7 @@ export class Shard extends Dissector implements Share {
   }
 
   bind(endpoint: Endpoint, over: Instance | null): void {
-    if (endpoint.keepsState && conversationBelow(over) === null) this.cross("state");
+    if (endpoint.keepsState && addressBelow(over) === null) this.cross("state");
   }
 
   join(call: Place | undefined): Joining {
@@ -154,10 +155,9 @@ export class Shard extends Dissector implements Share {
     const diagnostics = tape.diagnostics.splice(mark);
     const hasLayers = frame.layerCount > layerCount || tape.sourceCount > sourceCount;
     if (diagnostics.length === 0 && !hasLayers) return;
-    const data = conversationBelow(instance)?.addresses;
-    if (!data || this.strayFrame === null) return this.cross("state");
-    const size = data.length / 2;
-    const pair = pairOf({ data, low: 0, high: size, size });
+    const address = addressBelow(instance);
+    if (!address || this.strayFrame === null) return this.cross("state");
+    const pair = pairOf({ data: address.data, low: address.start, high: address.end, size: address.length });
     this.strays.push({ frame: this.strayFrame, rank, pair, diagnostics, hasLayers });
   }
 
@@ -190,7 +190,8 @@ export class Shard extends Dissector implements Share {
   }
 }
 
-function conversationBelow(instance: Instance | null): Instance | null {
-  while (instance !== null && instance.addresses === null) instance = instance.over;
-  return instance;
+/** The first address of the conversation that an instance is, or lies over. */
+function addressBelow(instance: Instance | null): Bytes | null {
+  if (instance === null) return null;
+  return (instance instanceof CountedInstance && instance.address) || addressBelow(instance.over);
 }
