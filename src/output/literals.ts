@@ -8,7 +8,8 @@ export type Literal = number;
 /** No literal has this index. */
 export const NO_LITERAL = 0;
 
-const FIRST_WORDS = 4096;
+/** Pages that stay unused cost nothing, while growing makes the engine compile every writer again. */
+const FIRST_WORDS = 65_536;
 const encoder = new TextEncoder();
 const known = new Map<string, Literal>();
 let top = NO_LITERAL + 1;

@@ -63,6 +63,8 @@ export class Dissector {
     this.shortcuts = this.network.shortcuts = new ShortcutCache(this.network);
     this.links = this.network.table(LINK_TABLE);
     this.leavesFolded = !this.network.showsAll || options.demand?.sieve !== undefined;
+    // The first frame that is kept changes fields which the engine took for constants, and so costs it the hot code.
+    this.network.frame.keep();
   }
 
   get evictions(): Readonly<Evictions> {
