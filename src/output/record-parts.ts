@@ -8,11 +8,14 @@ import { ABSENT, LINK, OK, SOURCE, START, STATE, VIEW, type Tape } from "../deco
 import { annotationCount, knownAnnotationNumber } from "../interpret/annotations.js";
 import type { Struct } from "../interpret/struct.js";
 import type { Value } from "../interpret/value.js";
+import { withoutOptional } from "../model/type.js";
 import { fixedMemberOf, numberInCell, type FixedMember } from "./fixed-members.js";
 import { literalOf, type Literal } from "./literals.js";
 import type { Member, Members } from "./members.js";
 import type { Piece, Spelling } from "./run-text.js";
 import { Op } from "./script.js";
+
+const SIMPLE_TYPES = new Set(["int", "bool", "string", "bytes"]);
 
 /** How one format spells the members of a record. */
 export interface Notation extends Spelling {
@@ -43,6 +46,8 @@ export class Part {
   isContained = false;
   /** Of a derived field: a test that spares computing it. */
   absence: Condition | null = null;
+  /** Of a derived field with no identity, which is written once and so need not be remembered. */
+  compute: Slot["compute"] = null;
   /** It has a value only if a spec has given it one. */
   isUnset = false;
   /** Of annotations: a part for each, and the numbers of those that `numberedAnnotations` gives. */
@@ -86,7 +91,13 @@ export class Part {
 
   /** The value of its one member. */
   read(engine: Engine, tape: Tape, at: number): Value {
-    const { slot } = this;
+    const { slot, compute } = this;
+    if (compute !== null) {
+      const record = tape.view(at);
+      return record.cache?.[this.member.index] === undefined
+        ? compute(tape, record)
+        : record.get(this.member.index);
+    }
     const needsNoView = slot !== null && (!slot.isRemembered || tape.ints[at + VIEW] === ABSENT);
     return needsNoView ? slot.readAt(tape, at) : this.member.read(engine, tape.view(at));
   }
@@ -136,8 +147,11 @@ export function partsOf(engine: Engine, members: Members, layout: Layout, notati
 function computedPart(member: Member, layout: Layout, notation: Notation): Part {
   const part = new Part(Op.Computed, member, null, notation);
   const { derived, initial, type } = layout.shape.fields[member.index];
-  if (derived) part.absence = absenceOf(derived, layout);
-  else part.isUnset = !initial && type.kind === "optional";
+  if (!derived) part.isUnset = !initial && type.kind === "optional";
+  else {
+    part.absence = absenceOf(derived, layout);
+    if (SIMPLE_TYPES.has(withoutOptional(type).kind)) part.compute = layout.slots[member.index].compute;
+  }
   return part;
 }
 
