@@ -19,6 +19,8 @@ const LEARNING_COST = 64;
 const MOST_VERDICTS = 4096;
 /** The engine keeps an array of this size in its heap, and is slow to give it a buffer. */
 const SMALL_ARRAY = 64;
+/** So many are copied sooner four at a time than through an array of them. */
+const FEW_BYTES = 192;
 const LARGEST_BUFFER = 2 ** 31;
 const NO_DIAGNOSTICS: readonly Diagnostic[] = Object.freeze([]);
 
@@ -57,10 +59,18 @@ export class RepeatedMessages {
     return known.find(end - start, end - start, input.view, start + input.shift);
   }
 
-  /** Copies what the mould reads. */
-  keep(bytes: Uint8Array, { mould }: KnownMessage): MouldInput {
-    const data = this.slabs.copyBytes(bytes, 0, mould.reach);
+  /** Copies what the mould reads of the message that was just found. */
+  keep(bytes: Uint8Array, { mould: { reach } }: KnownMessage): MouldInput {
+    const { slabs } = this;
+    const data = reach > FEW_BYTES ? slabs.copyBytes(bytes, 0, reach) : slabs.take(reach);
     if (data !== this.kept.data) this.kept = new MouldInput(data, new DataView(data.buffer), 0);
+    if (reach > FEW_BYTES) return this.kept;
+    const { view: from, shift } = this.input;
+    const to = this.kept.view;
+    const { start } = slabs;
+    // The last four overlap those before them, so that nothing past the message is read.
+    for (let at = 0; at < reach - 4; at += 4) to.setInt32(start + at, from.getInt32(shift + at, true), true);
+    to.setInt32(start + reach - 4, from.getInt32(shift + reach - 4, true), true);
     return this.kept;
   }
 

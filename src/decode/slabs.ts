@@ -4,8 +4,6 @@
  */
 const SLAB_BYTES = 16_384;
 const MOST_BYTES = SLAB_BYTES / 4;
-/** So many are copied sooner one by one than through a view of them. */
-const FEW_BYTES = 80;
 
 export class Slabs {
   /** Where the last copy starts. */
@@ -16,12 +14,6 @@ export class Slabs {
 
   /** Copies bytes, and returns the array that the copy is in. */
   copyBytes(source: Uint8Array, from: number, length: number): Uint8Array {
-    if (length <= FEW_BYTES) {
-      this.take(length);
-      const { data, start } = this;
-      for (let index = 0; index < length; index++) data[(start + index) | 0] = source[(from + index) | 0];
-      return data;
-    }
     const isWhole = from === 0 && length === source.length;
     const bytes = isWhole ? source : new Uint8Array(source.buffer, source.byteOffset + from, length);
     if (length > MOST_BYTES) {
@@ -43,12 +35,14 @@ export class Slabs {
     return ints;
   }
 
-  private take(length: number): void {
+  /** Makes room at `start`, and returns the array that it is in. */
+  take(length: number): Uint8Array {
     if (this.used + length > this.data.length) {
       this.data = new Uint8Array((this.buffer = new ArrayBuffer(SLAB_BYTES)));
       this.used = 0;
     }
     this.start = this.used;
     this.used += (length + 3) & ~3;
+    return this.data;
   }
 }
