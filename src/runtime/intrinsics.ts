@@ -111,10 +111,8 @@ export function networkIntrinsic(expr: Expr & { kind: "intrinsic" }, network: Ne
       const [name, settings] = [argument(0), new Set<Value>(network.options.settings)];
       return (env) => settings.has(name(env));
     }
-    case "Secret": {
-      const [label, key] = [argument(0), argument(1)];
-      return (env) => network.keyLog.find(label(env) as string, key(env) as Bytes);
-    }
+    case "Secret":
+      return builtin((label: string, key: Bytes) => network.keyLog.find(label, key));
     case "Report": {
       if (!network.diagnosing) return () => true;
       return builtin((level: number, kind: string, text: string) => {
