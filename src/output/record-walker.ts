@@ -1,5 +1,6 @@
 import { ABSENT, END, SHAPE, SOURCE, START, tapeOf, type Tape } from "../decode/tape.js";
 import type { CellForm } from "../decode/cell-form.js";
+import type { Engine } from "../decode/engine.js";
 import type { Layout } from "../decode/layout.js";
 import type { Struct } from "../interpret/struct.js";
 import type { Value } from "../interpret/value.js";
@@ -19,6 +20,8 @@ export abstract class RecordWalker {
   private readonly parts: Part[] = [];
   /** The first step of each shape in each notation. */
   private starts: Int32Array = new Int32Array(0);
+  /** Plans hold the layouts and closures of one engine. */
+  private engine: Engine | null = null;
 
   constructor(
     protected readonly members: Members,
@@ -67,9 +70,16 @@ export abstract class RecordWalker {
   protected abstract close(out: TextBuffer, start: number): void;
 
   layer(out: TextBuffer, frame: Frame, index: number): void {
+    if (frame.engine !== this.engine) this.serve(frame.engine);
     const { record, at } = frame.layers[index];
     if (record === null && !frame.tape.edited) this.entry(out, frame, frame.tape, at, 0, index);
     else this.record(out, frame, frame.layer(index), 0, index);
+  }
+
+  private serve(engine: Engine): void {
+    this.engine = engine;
+    this.starts.fill(0);
+    this.parts.length = 0;
   }
 
   protected record(out: TextBuffer, frame: Frame, record: Struct, depth: number, layer: number): void {

@@ -205,6 +205,16 @@ describe("threads take turns from the first frame that cannot be divided", () =>
     ]);
   });
 
+  it("and go on to print the types that they have printed before", () => {
+    const replies = (number: number) =>
+      packet.talk(25, 50_000, ["<", text("220-a\r\n220 b\r\n")]).map((frame) => ofClient(number, frame));
+    const early = [...[1, 2].flatMap(withHole), ...[3, 4].flatMap(replies), ...filler];
+    const late = [...[5, 6].flatMap(replies), ...filler];
+    const frames = [...early.map((frame) => timed(0, frame)), ...late.map((frame) => timed(DAY, frame))];
+    const { stdout, logs } = same(saved(pcapOf(frames)), ["-V"], 2);
+    expect([stdout.match(/Code: Ready/g)!.length, logs.length]).toEqual([4, 1]);
+  });
+
   it("as when an idle conversation leaves messages", () => {
     const frames = [...[1, 2].flatMap(withHole), ...filler].map((frame, index) => timed(index, frame));
     const { lines, logs } = same(saved(pcapOf([...frames, timed(DAY, filler[0]), timed(DAY, filler[1])])));

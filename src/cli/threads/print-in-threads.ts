@@ -100,21 +100,10 @@ class Lead {
 
   /** Says whether the capture could be read to its end. */
   async print(): Promise<boolean> {
-    const { printer, board, merger } = this;
-    const lane = this.lane();
-    if (lane === null) board.startTurns(0);
-    this.output.write(printer.head);
+    this.output.write(this.printer.head);
     this.startWorkers();
-    let allRead: boolean;
-    try {
-      allRead = await this.read(lane ?? this.turns());
-    } catch (error) {
-      if (!(error instanceof Crossing)) throw error;
-      board.until(() => (merger.isInFrame && merger.drain(), !merger.isInFrame));
-      await this.leaveLanes(error.kind);
-      allRead = await this.read(this.turns());
-    }
-    this.output.write(printer.tail);
+    const allRead = (await this.printLane()) ?? (await this.read(this.turns()));
+    this.output.write(this.printer.tail);
     return allRead;
   }
 
@@ -131,8 +120,8 @@ class Lead {
     this.failure = Promise.race(messages).then(([code]) => code as number);
   }
 
-  /** Null if the specs leave nothing that a scout could leave out. */
-  private lane(): FrameConsumer | null {
+  /** Undefined if the threads have to go on in another way. */
+  private async printLane(): Promise<boolean | undefined> {
     const { board, merger } = this;
     const attend = (): void => {
       merger.drain();
@@ -146,10 +135,12 @@ class Lead {
         lane.outlet.waitUntil(() => merger.isComplete);
         lane.reader.dissector.gather();
       };
-      return { reader: lane.reader, take: (frame) => lane.take(frame), end };
+      return await this.read({ reader: lane.reader, take: (frame) => lane.take(frame), end });
     } catch (error) {
       if (!(error instanceof Crossing)) throw error;
-      return null;
+      board.until(() => (merger.isInFrame && merger.drain(), !merger.isInFrame));
+      await this.leaveLanes(error.kind);
+      return undefined;
     }
   }
 

@@ -53,7 +53,7 @@ export class Shard extends Dissector implements Share {
     super(program, { ...options, log: () => this.cross("log") });
     const { network } = this;
     const scouting = scoutingFor(network);
-    if (scouting === null) throw new Crossing("state");
+    if (scouting === null) throw new Crossing("unknown");
     this.scout = new Scout(network, scouting);
     this.mail = new Mail(seat.post, seat.lane, seat.isRepeat ? 2 : seat.lanes.count);
     network.share = this;

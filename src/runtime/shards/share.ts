@@ -22,6 +22,7 @@ export const CROSSINGS = {
   messages: "an idle conversation leaves messages in the frame of another",
   state: "a spec keeps state outside its conversations",
   bytes: "the streams of one thread hold more than its share of --max-total-bytes",
+  unknown: "a spec calls functions that cannot be known in advance",
   log: "a spec writes to the log",
 } as const;
 
