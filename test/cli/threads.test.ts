@@ -11,7 +11,10 @@ import { pcapOf } from "../support/udp-capture.js";
 import { timed } from "../support/wire-frames.js";
 
 const DAY = 86_400_000_000;
-const NUMBERS = ["-T", "fields", "-e", "frame.protocols", "-e", "tcp.stream", "-e", "udp.stream"];
+const NUMBERS = ["frame.protocols", "tcp.stream", "udp.stream", "http.request.uri"].flatMap((name) => [
+  "-e",
+  name,
+]);
 const FORMATS = [[], ["-T", "json"], ["-V", "-x"], NUMBERS];
 const TAKE_TURNS = "every thread follows every frame, because";
 
@@ -143,7 +146,7 @@ describe("threads divide the frames, and print what one thread does", () => {
       const frames = [...[1, 2, 3, 4].flatMap(withHole), ...unfinished(5), ...unfinished(6)];
       const { stdout, logs } = same(saved(pcapOf(frames)), flags);
       expect(logs).toEqual([]);
-      expect(stdout).toMatch(flags === NUMBERS ? /(:http){4}/ : /third1.*third2.*third3.*third4/s);
+      expect(stdout).toMatch(/third1.*third2.*third3.*third4/s);
     },
   );
 
