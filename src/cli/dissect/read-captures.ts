@@ -24,7 +24,7 @@ export interface ReadingPlan {
   /** Frames come as they happen, so none is held back and no progress is shown. */
   readonly live?: boolean;
   readonly showsProgress: boolean;
-  /** Another thread reads the same capture, and reports on it. */
+  /** Another thread reads the same capture, reports on it, and tunes the engine. */
   readonly isQuiet?: boolean;
 }
 
@@ -42,7 +42,7 @@ export async function readCaptures(
     const progress = plan.showsProgress && !plan.live ? new Progress(capture) : undefined;
     const visit = (frame: Frame): boolean => {
       consumer.take(frame);
-      if (frame.number % TUNING_FRAMES === 0) tuneEngine();
+      if (frame.number % TUNING_FRAMES === 0 && !plan.isQuiet) tuneEngine();
       return frame.number < left;
     };
     let fault: CaptureError | undefined;

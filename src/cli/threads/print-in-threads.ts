@@ -9,6 +9,7 @@ import { log } from "../../node/log.js";
 import type { OutputFile } from "../../node/output-file.js";
 import { Crossing, CROSSINGS, type CrossingKind } from "../../runtime/shards/share.js";
 import { EXIT_DONE, EXIT_TROUBLE } from "../command.js";
+import { tuneWorkers } from "../dissect/engine-tuning.js";
 import { dissectOptionsOf, type OutputOptions } from "../dissect/flags.js";
 import { countOf } from "../dissect/pipeline.js";
 import { readCaptures, type FrameConsumer } from "../dissect/read-captures.js";
@@ -113,9 +114,13 @@ class Lead {
 
   private startWorkers(): void {
     const file = installedFile("dist/lib/print.worker.js");
+    const resourceLimits = tuneWorkers();
     this.workers = this.jobs
       .slice(1)
-      .map((job) => new this.threads.Worker(file, { workerData: job, transferList: [...job.ports] }));
+      .map(
+        (job) =>
+          new this.threads.Worker(file, { resourceLimits, workerData: job, transferList: [...job.ports] }),
+      );
     const messages = this.workers.map((worker) => once(worker, "message"));
     this.failure = Promise.race(messages).then(([code]) => code as number);
   }

@@ -8,9 +8,7 @@ import { parseCount } from "../arguments.js";
 import type { OutputOptions } from "../dissect/flags.js";
 
 /** With less of the file than this, a thread takes longer to warm up than it saves. */
-const BYTES_PER_THREAD = 2 ** 28;
-/** The same if its compiler and collector can have a core of their own. */
-const BYTES_PER_TWO_CORES = 2 ** 25;
+const BYTES_PER_THREAD = 2 ** 25;
 /** Every thread scouts every frame, so more than these gain little. */
 const MOST_DEFAULT_THREADS = 8;
 
@@ -29,7 +27,7 @@ export async function threadCount(
   const size = sizeOf(paths[0]);
   // Fields and filters leave too little work to divide.
   const isWhole = printing !== undefined && printing.format !== "fields" && !options.filter && !options.count;
-  const isWorthIt = isWhole && size >= 2 * BYTES_PER_TWO_CORES;
+  const isWorthIt = isWhole && size >= 2 * BYTES_PER_THREAD;
   if (asked === 1 || (asked === undefined && !isWorthIt)) return 1;
   const shared = crossingStateOf(specs.modules, specs.program);
   const obstacle = [
@@ -46,12 +44,9 @@ export async function threadCount(
   if (obstacle) log(asked === undefined ? "info" : "warn", `running on one thread, because ${obstacle}`);
   if (obstacle) return 1;
   if (asked !== undefined) return Math.min(asked, MOST_LANES);
-  const cores = (await import("node:os")).availableParallelism();
-  const most = Math.max(
-    Math.min(cores, size / BYTES_PER_THREAD),
-    Math.min(cores / 2, size / BYTES_PER_TWO_CORES),
-  );
-  return Math.max(1, Math.min(Math.floor(most), MOST_DEFAULT_THREADS));
+  // Each thread's compiler and collector keep much of another core busy.
+  const pairs = (await import("node:os")).availableParallelism() >> 1;
+  return Math.max(1, Math.min(pairs, Math.floor(size / BYTES_PER_THREAD), MOST_DEFAULT_THREADS));
 }
 
 /** NaN for anything but a regular file. */
