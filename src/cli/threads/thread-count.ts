@@ -8,7 +8,7 @@ import { parseCount } from "../arguments.js";
 import type { OutputOptions } from "../dissect/flags.js";
 
 /** With less of the file than this, a thread takes longer to warm up than it saves. */
-const BYTES_PER_THREAD = 2 ** 25;
+const BYTES_PER_THREAD = 2 ** 26;
 /** Every thread scouts every frame, so more than these gain little. */
 const MOST_DEFAULT_THREADS = 8;
 
