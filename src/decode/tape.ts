@@ -304,6 +304,11 @@ export class Tape implements Backing {
     if (this.trace !== null) this.trace.spoilt = true;
   }
 
+  /** Whether its numbers say all that decoding gave, so that they can stand for input that compares alike. */
+  get isPlain(): boolean {
+    return this.refCount === 0 && this.sourceCount === 1 && this.diagnostics.length === 0;
+  }
+
   /** Whether the end of the region is only where the stream has come to so far. */
   get waiting(): boolean {
     return this.streaming && this.open;

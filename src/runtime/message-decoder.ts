@@ -80,7 +80,7 @@ export class MessageDecoder {
 
   private read(tape: Tape, parameters: readonly Value[]): DecodedMessage {
     const at = this.whole(tape, this.layout, 0, this.source.length * 8, parameters, false);
-    if (tape.refCount > 0 || tape.sourceCount > 1 || tape.diagnostics.length > 0) tape.spoilTrace();
+    if (!tape.isPlain) tape.spoilTrace();
     const valid =
       tape.ints[at + STATE] === OK && !(tape.diagnostics.length > 0 && tape.diagnostics.some(isError));
     return {

@@ -191,7 +191,7 @@ export class Network extends Engine {
     if (delivery.duplex) return (delivery.instance = delivery.duplex.instanceOf(endpoint));
     if (endpoint.def.flow) return (delivery.instance = conversationOf(delivery, endpoint, this));
     // What has addresses and no state would tie its frame to the thread of the tunnel around it, for nothing.
-    const isLoose = this.share !== null && delivery.route?.shape.def.layer?.source && !endpoint.keepsState;
+    const isLoose = this.share !== null && delivery.route?.shape.hasAddresses && !endpoint.keepsState;
     return (delivery.instance = this.carried(endpoint, isLoose ? null : delivery.below));
   }
 

@@ -98,8 +98,7 @@ export class ShortcutCache {
   /** A traced frame has come to an endpoint. */
   reach(tape: Tape, delivery: Delivery | null): void {
     const { trace, reached } = this;
-    const plain = tape.refCount === 0 && tape.sourceCount === 1 && tape.diagnostics.length === 0;
-    if (trace.spoilt || !plain || tape.top > LONGEST_TAPE || trace.windows() === null)
+    if (trace.spoilt || !tape.isPlain || tape.top > LONGEST_TAPE || trace.windows() === null)
       return void (trace.spoilt = true);
     reached.trace.copy(trace);
     for (let index = 0; index < tape.top; index++) reached.ints[index] = tape.ints[index];

@@ -39,7 +39,7 @@ export class LanePrinting implements FrameConsumer, Post {
     shard.leave();
     if (shard.repeat) await this.printLastFrame(shard.repeat, shard.place.number);
     this.outlet.passed(ALL_FRAMES);
-    this.outlet.waitUntil(() => true);
+    this.outlet.flush();
   }
 
   send(letter: Letter): void {

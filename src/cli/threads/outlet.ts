@@ -54,7 +54,7 @@ export class Outlet {
     if (this.out.length >= FLUSH_BYTES || frame - this.published >= FLUSH_FRAMES) this.flush();
   }
 
-  private flush(): void {
+  flush(): void {
     const { out, ring, frames, ends } = this;
     if (out.length <= PIECE_BYTES) {
       if (!ring.hasRoom(frames.length, out.length)) this.wait(() => ring.hasRoom(frames.length, out.length));

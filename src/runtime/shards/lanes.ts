@@ -38,7 +38,7 @@ export class Lanes {
     const { marks, loads } = this;
     let lane = NO_LANE;
     for (let index = 0; index < count; index++) {
-      const known = (marks[this.slotOf(pairs[index])] & ~JOINED) - 1;
+      const known = this.laneOf(pairs[index]);
       if (known === NO_LANE) continue;
       if (count === 1) return ((loads[known] += load), known);
       if (lane !== NO_LANE && known !== lane) return NO_LANE;

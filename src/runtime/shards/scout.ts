@@ -58,7 +58,7 @@ export class Scout implements Share {
       }));
   }
 
-  /** Whether it keeps the conversations of this endpoint, and so counts them against the limit on flows. */
+  /** Whether it keeps conversations itself, and so counts them against the limit on flows. */
   get keepsFlows(): boolean {
     const { network } = this.dissector;
     return network.catalogue.outlines.some(({ actors }) =>
